@@ -1,0 +1,1 @@
+"""Checked numerical code from derived expressions."""

@@ -1,0 +1,1 @@
+"""The catalogue, the paper checker, the writers and the command line."""

@@ -1,0 +1,1 @@
+"""The language of stochastic calculus and its checking kernel."""

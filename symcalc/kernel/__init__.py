@@ -1,0 +1,1 @@
+"""Facts, and the only code that makes them."""

@@ -1,0 +1,111 @@
+"""What all terms share: named fields, display, and real symbols.
+
+Terms are immutable sympy trees. Constants and deterministic times are plain real symbols;
+their signs and order live in the model, never in sympy's assumptions.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import sympy
+from sympy import Basic, Dummy, Expr, Symbol, Tuple
+from sympy.core.symbol import Str
+
+from symcalc.errors import ModelError
+
+
+def real(name: str) -> Symbol:
+    """The real symbol of that name."""
+    return Symbol(name, real=True)
+
+
+def fresh(name: str = "u") -> Dummy:
+    """A real symbol that occurs nowhere else."""
+    return Dummy(name, real=True)
+
+
+def term(value: object) -> Any:
+    """Convert a Python number to a term. A float means the decimal it prints as."""
+    if isinstance(value, Basic):
+        return value
+    if isinstance(value, float) and abs(value) < float("inf"):
+        return sympy.Rational(repr(value))
+    try:
+        return sympy.sympify(value, strict=True)
+    except sympy.SympifyError:
+        raise ModelError(f"{value!r} is not a number or a term") from None
+
+
+def ordered(terms: Iterable[Any]) -> list[Any]:
+    """The distinct terms, in an order that does not change from run to run."""
+    distinct = set(terms)
+    return sorted(distinct, key=sympy.default_sort_key) if len(distinct) > 1 else list(distinct)
+
+
+def _argument(value: object) -> Basic:
+    if isinstance(value, str):
+        return Str(str(value))
+    if isinstance(value, tuple | list):
+        return Tuple(*map(_argument, value))
+    return term(value)
+
+
+def _field(index: int) -> property:
+    def get(self: Basic) -> Any:
+        value = self._args[index]
+        return value.name if isinstance(value, Str) else value
+
+    return property(get)
+
+
+class Record(Basic):
+    """A node whose annotated attributes are its arguments, in order.
+
+    `text` is the format string for its plain-text form.
+    """
+
+    text: ClassVar[str] = ""
+    fields: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        notes = inspect.get_annotations(cls)
+        own = [name for name, note in notes.items() if "ClassVar" not in str(note)]
+        for name in own:
+            if name not in cls.fields:
+                setattr(cls, name, _field(len(cls.fields)))
+                cls.fields = (*cls.fields, name)
+
+    def __new__(cls, *args: Any) -> Any:
+        if len(args) != len(cls.fields):
+            raise TypeError(f"{cls.__name__} takes ({', '.join(cls.fields)})")
+        return Basic.__new__(cls, *map(_argument, args))
+
+    def _sympystr(self, printer: Any) -> str:
+        shown = {name: printer._print(a) for name, a in zip(self.fields, self.args, strict=True)}
+        return self.text.format(**shown)
+
+    def _latex(self, printer: Any) -> str:
+        from symcalc.latex.printer import to_latex
+
+        return to_latex(self)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._latex(None)}$"
+
+
+class Node(Record, Expr):
+    """A real-valued term: it mixes with any sympy expression."""
+
+    is_commutative = True
+    is_real = True
+    is_number = False
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        raise ModelError(f"{self} has no derivative in {symbol}")
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None

@@ -1,0 +1,143 @@
+"""Bound variables, and substitution that never captures one.
+
+A bound variable is named after the height of its binder, so terms that differ only in the names
+of bound variables are equal. Code never looks at that name: `open` swaps it for a fresh symbol.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any, ClassVar
+
+from sympy import Basic, Symbol
+
+from symcalc.errors import ModelError
+from symcalc.terms.base import Record, fresh, real, term
+
+_CACHE = 1 << 16
+
+
+class Binder(Record):
+    """A node that binds `variable` in its next `scope` arguments."""
+
+    scope: ClassVar[int] = 1
+    variable: Symbol
+
+    def __new__(cls, variable: Symbol, *parts: Any) -> Any:
+        if not isinstance(variable, Symbol):
+            raise ModelError(f"cannot bind {variable}: it is not a symbol")
+        inside = [term(part) for part in parts[: cls.scope]]
+        level = 1 + max(map(_height, inside))
+        taken = frozenset().union(*map(free, inside)) - {variable}
+        while real(f"#{level}") in taken:
+            level += 1
+        bound = real(f"#{level}")
+        if bound != variable:
+            inside = [substitute(part, {variable: bound}) for part in inside]
+        return super().__new__(cls, bound, *inside, *parts[cls.scope :])
+
+    def open(self, value: Any = None) -> tuple[Any, ...]:
+        """A fresh symbol (or `value`), then the scoped arguments written in it."""
+        value = fresh() if value is None else term(value)
+        inside = self.args[1 : 1 + self.scope]
+        return value, *(substitute(part, {self.variable: value}) for part in inside)
+
+    @property
+    def outside(self) -> tuple[Any, ...]:
+        """The arguments in which the variable is not bound."""
+        return self.args[1 + self.scope :]
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        return set(free(self))
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Basic:
+        return substitute(self, {old: new})
+
+    def _xreplace(self, rule: Mapping[Basic, Basic]) -> tuple[Basic, bool]:
+        if self in rule:
+            return rule[self], True
+        result = map_parts(self, lambda part: part.xreplace(rule))
+        return result, result is not self
+
+    def _sympystr(self, printer: Any) -> str:
+        name = "uvwxyz"[(_height(self) - 1) % 6]
+        while any(symbol.name == name for symbol in free(self)):
+            name += "'"
+        parts = (*self.open(real(name)), *self.outside)
+        return self.text.format(**dict(zip(self.fields, map(printer._print, parts), strict=True)))
+
+
+@lru_cache(_CACHE)
+def _height(node: Basic) -> int:
+    below = max(map(_height, node.args), default=0)
+    return max(below, int(node.variable.name[1:])) if isinstance(node, Binder) else below
+
+
+@lru_cache(_CACHE)
+def free(node: Basic) -> frozenset[Symbol]:
+    """The free symbols of a term."""
+    if isinstance(node, Symbol):
+        return frozenset([node])
+    if isinstance(node, Binder):
+        inside = frozenset().union(*map(free, node.args[1 : 1 + node.scope]))
+        return (inside - {node.variable}).union(*map(free, node.outside))
+    return frozenset().union(*map(free, node.args))
+
+
+def subterms(node: Basic) -> Iterator[Any]:
+    """Every node of a term, outermost first. Those under a binder may hold its variable."""
+    stack = [node]
+    while stack:
+        node = stack.pop()
+        yield node
+        stack.extend(reversed(node.args))
+
+
+@lru_cache(_CACHE)
+def contains(node: Basic, kind: type | tuple[type, ...]) -> bool:
+    """Whether a node of that class occurs in the term."""
+    return isinstance(node, kind) or any(contains(part, kind) for part in node.args)
+
+
+def map_parts(node: Any, change: Callable[[Any], Any]) -> Any:
+    """Rebuild a node from its changed arguments, opening it first if it is a binder."""
+    if isinstance(node, Binder):
+        variable, *inside = node.open()
+        old = [*inside, *node.outside]
+        new = [change(part) for part in old]
+        return node if new == old else node.func(variable, *new)
+    parts = tuple(change(part) for part in node.args)
+    return node if parts == node.args else node.func(*parts)
+
+
+def substitute(node: Any, mapping: Mapping[Any, Any]) -> Any:
+    """Replace symbols, processes, filtrations or any other closed subterms, all at once.
+
+    A node may take over by defining `_substitute(mapping)`; it returns None to decline.
+    """
+    mapping = {old: term(new) for old, new in mapping.items()}
+    symbols = frozenset(mapping) if all(isinstance(k, Symbol) for k in mapping) else None
+    incoming = frozenset().union(*map(free, mapping.values()))
+    plain = symbols is not None and not any(map(_height, mapping.values()))
+
+    def visit(part: Any) -> Any:
+        if part in mapping:
+            return mapping[part]
+        if not part.args or (symbols is not None and symbols.isdisjoint(free(part))):
+            return part
+        if (special := getattr(part, "_substitute", None)) is not None:
+            result = special(mapping)
+            if result is not None:
+                return result
+        if (
+            plain
+            and isinstance(part, Binder)
+            and part.variable not in incoming
+            and part.variable not in mapping
+        ):
+            return part.func(part.variable, *map(visit, part.args[1:]))
+        return map_parts(part, visit)
+
+    return visit(term(node))

@@ -1,0 +1,1 @@
+"""The rule library, solvers, proof search and refutation."""
