@@ -1,0 +1,1 @@
+"""The derivation scripts, one folder per area."""

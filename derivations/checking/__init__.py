@@ -1,0 +1,1 @@
+"""Checking papers and scripts step by step, each step within a budget."""
