@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sympy import Expr
 
+from symcalc.errors import Refusal
 from symcalc.kernel.fact import Fact
 from symcalc.terms import Statement
 from theorems.verdict import Status, Witness
@@ -41,6 +42,12 @@ class Outcome:
     def derived(self) -> Fact | None:
         """The fact that later steps may use."""
         return self.fact if self.status in (Status.PROVED, Status.CONDITIONAL) else None
+
+    def refused(self, refusal: Refusal) -> Outcome:
+        """This step, left open by a rule that did not apply."""
+        if isinstance(refusal.needs, Statement):
+            return replace(self, note=refusal.reason, needs=(refusal.needs,))
+        return replace(self, note=str(refusal))
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,9 @@ class Workers:
         for position in range(len(waiting)):
             while position not in answers:
                 while waiting and len(busy) < self._processes:
-                    child = next((x for x in self._children if x not in busy), None) or self._start()
+                    child = (
+                        next((x for x in self._children if x not in busy), None) or self._start()
+                    )
                     busy[child], key = waiting.popleft()
                     child.send(key)
                 patience = min(child.deadline for child in busy) - time.monotonic()

@@ -16,4 +16,6 @@ def command(areas: tuple[str, ...]) -> None:
     for entry in entries:
         partial = click.style(" [partial]", fg="yellow") if entry.partial else ""
         source = click.style(f"  ({entry.source})", dim=True) if entry.source else ""
-        click.echo(f"{click.style(entry.id.ljust(width), bold=True)}  {entry.title}{partial}{source}")
+        click.echo(
+            f"{click.style(entry.id.ljust(width), bold=True)}  {entry.title}{partial}{source}"
+        )
