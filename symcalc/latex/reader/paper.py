@@ -1,0 +1,55 @@
+"""What the reader hands on: a paper as a list of steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from sympy import Expr
+
+from symcalc.model.model import Model
+from symcalc.terms import Statement
+
+
+@dataclass(frozen=True)
+class Unread:
+    """Where and why a formula was not understood. `suggestion` is a declaration that may help."""
+
+    file: str
+    line: int
+    column: int
+    reason: str
+    suggestion: str | None = None
+
+    def __str__(self) -> str:
+        advice = f"; try '% symcalc: {self.suggestion}'" if self.suggestion else ""
+        return self.reason + advice
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing to check. Exactly one of `claim`, `compute` and `unread` is set.
+
+    `model` holds the declarations above the step, and steps under the same declarations share it.
+    `nonzero` holds the denominators as they were written, since sympy cancels x/x. Where it
+    cancels a logarithm or a root, the indicator of that function's domain stands there too.
+    """
+
+    file: str
+    line: int
+    column: int
+    label: str | None
+    source_text: str
+    model: Model
+    claim: Statement | None = None
+    compute: Expr | None = None
+    nonzero: tuple[Expr, ...] = ()
+    unread: Unread | None = None
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The steps of a paper in order, the files it was read from, and its final declarations."""
+
+    steps: list[Step]
+    files: tuple[str, ...] = ()
+    model: Model = field(default_factory=Model)
