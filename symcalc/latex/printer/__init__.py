@@ -9,7 +9,7 @@ from symcalc import terms as tm
 from symcalc.latex.printer.claims import claim
 from symcalc.latex.printer.layout import finished
 from symcalc.latex.printer.sentences import Sentences
-from symcalc.latex.printer.spelling import Letters, names_in
+from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.printer.stochastic import Formulas
 
 __all__ = ["to_claim", "to_latex"]
@@ -39,6 +39,4 @@ def in_math_mode(sentence: str) -> str:
 
 
 def _formulas(term: Any, declared: Iterable[str]) -> Formulas:
-    letters = Letters({*declared, *names_in(term)})
-    letters.name_free_symbols(term)
-    return Formulas(letters)
+    return Formulas(Letters([term], declared))

@@ -14,7 +14,7 @@ from sympy.printing.latex import LatexPrinter
 from symcalc import terms as tm
 from symcalc.latex.printer.layout import GAP, Level, Piece, fence, size_for
 from symcalc.latex.printer.order import Place, factors_in_order, is_negative, place, terms_in_order
-from symcalc.latex.printer.spelling import Letters, script, spell, split_scripts
+from symcalc.latex.printer.spelling import Letters, script, split_scripts
 from symcalc.latex.printer.width import width
 
 RELATION_SIGNS = {"=": "=", "==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "<": "<", ">": ">"}
@@ -93,7 +93,7 @@ class Algebra:
     def _piece(self, term: Any) -> Piece:
         match term:
             case sympy.Symbol():
-                return Piece(self.letters.given.get(term) or spell(term.name))
+                return Piece(self.letters.of(term))
             case Add():
                 return self._sum(term)
             case Mul():

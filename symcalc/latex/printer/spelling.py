@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any
@@ -11,11 +12,13 @@ from sympy import Basic, Dummy, Symbol
 
 from symcalc import terms as tm
 from symcalc.latex.printer.width import TOKEN
+from symcalc.terms.names import GREEK
 
 TIMES = ("u", "v", "s", "w", "z", "y", "x", "q", "p")
 POINTS = ("x", "y", "z", "w", "v", "u", "q", "p")
 INDICES = ("k", "j", "i", "n", "m", "l")
 _SPARE = (r"\xi", r"\eta", r"\zeta", "a", "b", "c", "h", r"\nu", r"\chi", r"\omega")
+_ACCENTS = (r"\tilde", r"\hat", r"\bar")
 _NAMED = (tm.Named, tm.Defined, tm.Variable, tm.RandomTime, tm.Function, tm.Abbreviation)
 
 
@@ -40,8 +43,24 @@ def script(mark: str, text: str) -> str:
 
 def spell(name: str) -> str:
     """A declared name as it is shown."""
-    shown = tm.latex_name(name)
+    shown = re.sub(r"[^ -~]", lambda match: _symbol(match[0]), tm.latex_name(name))
+    shown = re.sub(r"(?<!\\)([%&$])", r"\\\1", shown).strip()
     return re.sub(r"([_^])\{([A-Za-z0-9])\}", r"\1\2", shown)
+
+
+def greek(character: str) -> str | None:
+    """The command for a Unicode Greek letter, if TeX has one."""
+    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if match is None:
+        return None
+    word = match[2].lower().replace("lamda", "lambda")
+    word = word.title() if match[1] == "CAPITAL" else word
+    return f"\\{word}" if word in GREEK else None
+
+
+def _symbol(character: str) -> str:
+    command = greek(character)
+    return f"{command} " if command else rf"\mathrm{{U{ord(character):04X}}}"
 
 
 def in_font(name: str, font: str) -> str:
@@ -57,39 +76,62 @@ def is_anonymous(symbol: Symbol) -> bool:
     return isinstance(symbol, Dummy) or symbol.name.startswith("#")
 
 
-def names_in(node: Basic) -> set[str]:
-    """The declared names that a term shows or rests on."""
-    return {
-        part.name
-        for part in tm.subterms(node)
-        if isinstance(part, _NAMED) or (isinstance(part, Symbol) and not is_anonymous(part))
-    }
+def named_parts(terms: Iterable[Basic]) -> list[Any]:
+    """The free symbols and other named nodes that the terms show or rest on, as they come."""
+    found: dict[Any, None] = {}
+    for term in dict.fromkeys(terms):
+        free = tm.free(term)
+        found.update((x, None) for x in tm.subterms(term) if isinstance(x, _NAMED) or x in free)
+    return list(found)
 
 
 class Letters:
-    """The names in use, and those given to symbols that have none of their own."""
+    """The names in some terms, and those given to what has none or shares one with another.
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self.shown = {spell(name) for name in names}
-        self.heads = {split_scripts(shown)[0] for shown in self.shown}
+    Of two things with one name, a declared one keeps it before a defined one does.
+    """
+
+    def __init__(self, terms: Iterable[Basic], declared: Iterable[str] = ()) -> None:
+        self.shown: set[str] = set()
+        self.heads: set[str] = set()
         self.given: dict[Any, str] = {}
+        self.renamed: dict[Any, str] = {}
+        parts = named_parts(terms)
+        anonymous = [x for x in parts if isinstance(x, Symbol) and is_anonymous(x)]
+        named = [x for x in parts if x not in anonymous]
+        for name in (*declared, *(x.name for x in named)):
+            self.reserve(spell(name))
+        owners: dict[str, Any] = {}
+        for node in sorted(named, key=lambda x: isinstance(x, tm.Defined | tm.Abbreviation)):
+            if owners.setdefault(spell(node.name), node) != node:
+                head = split_scripts(spell(node.name))[0]
+                self.rename(node, [f"{accent}{{{head}}}" for accent in _ACCENTS])
+        for symbol in anonymous:
+            own = (symbol.name,) if re.fullmatch("[a-cf-z]", symbol.name) else ()
+            self.rename(symbol, (*own, *TIMES))
+
+    def of(self, node: Any) -> str:
+        """How a symbol or another named node is shown."""
+        return self.given.get(node) or self.renamed.get(node) or spell(node.name)
+
+    def rename(self, node: Any, preferred: Iterable[str]) -> None:
+        """Show a node by an unused letter from now on."""
+        self.renamed[node] = self.unused(preferred)
+        self.reserve(self.renamed[node])
+
+    def reserve(self, shown: str) -> None:
+        self.shown.add(shown)
+        self.heads.add(split_scripts(shown)[0])
 
     def unused(self, preferred: Iterable[str]) -> str:
         """The first of these letters, or else another, that stands for nothing yet."""
         taken = self.heads | set(self.given.values())
         return next(letter for letter in _candidates(preferred) if letter not in taken)
 
-    def name_free_symbols(self, node: Basic) -> None:
-        """Give each anonymous free symbol of a term a letter, which it keeps from now on."""
-        anonymous = [x for x in tm.free(node) if is_anonymous(x) and x not in self.given]
-        for symbol in sorted(anonymous, key=lambda x: (x.name, getattr(x, "dummy_index", 0))):
-            own = (symbol.name,) if re.fullmatch("[a-cf-z]", symbol.name) else ()
-            self.given[symbol] = self.unused((*own, *TIMES))
-
 
 def _candidates(preferred: Iterable[str]) -> Iterator[str]:
     letters = (*preferred, *_SPARE)
     yield from letters
-    for accent in r"\tilde", r"\hat", r"\bar":
+    for accent in _ACCENTS:
         yield from (f"{accent}{{{letter}}}" for letter in letters)
     yield from (letters[0] + "'" * primes for primes in count(1))

@@ -33,9 +33,9 @@ class Formulas(Algebra):
     def _piece(self, term: Any) -> Piece:
         match term:
             case tm.Variable() | tm.RandomTime() | tm.Function() | tm.Abbreviation():
-                return Piece(spell(term.name))
+                return Piece(self.letters.of(term))
             case tm.Alias():
-                name = spell(term.abbreviation.name)
+                name = self.letters.of(term.abbreviation)
                 return self.applied(name, term.arguments) if term.arguments else Piece(name)
             case tm.Call():
                 return self._call(term)
@@ -96,7 +96,7 @@ class Formulas(Algebra):
 
     def takes_power(self, base: Expr, exponent: Expr) -> bool:
         if isinstance(base, tm.Evaluation) and isinstance(base.process, tm.Named | tm.Defined):
-            name = spell(base.process.name)
+            name = self.letters.of(base.process)
             return bool(exponent.is_Number) and "_" not in name and self.is_plain(name)
         if isinstance(base, tm.Variable | tm.RandomTime | tm.Alias | tm.Call):
             return self.is_plain(self.text(base).split("(")[0]) and not any(
@@ -152,7 +152,7 @@ class Formulas(Algebra):
         return r" \vee ".join([self.text(term.base), *map(self.text, term.times), *known])
 
     def _call(self, term: Any) -> Piece:
-        name, orders = spell(term.function.name), list(map(int, term.orders))
+        name, orders = self.letters.of(term.function), list(map(int, term.orders))
         if len(orders) == 1 and 0 < orders[0] <= 2 and self.is_plain(name):
             name += "'" * orders[0]
         elif any(orders):
@@ -186,7 +186,7 @@ class Formulas(Algebra):
     def _process(self, term: Any) -> Piece:
         match term:
             case tm.Named() | tm.Defined():
-                return Piece(spell(term.name))
+                return Piece(self.letters.of(term))
             case tm.Path():
                 return self._path(term)
             case tm.Exponential():

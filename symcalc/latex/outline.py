@@ -1,0 +1,127 @@
+"""A proof as a person would set it out: numbered steps, each a calculation with its reasons."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from symcalc import terms as tm
+from symcalc.kernel.fact import Citation, Fact
+
+
+@dataclass
+class Reason:
+    """What a line rests on. `lemmas` are proved elsewhere, and `steps` earlier in this proof."""
+
+    rules: dict[Citation, None] = field(default_factory=dict)
+    lemmas: dict[Fact, None] = field(default_factory=dict)
+    steps: dict[Fact, None] = field(default_factory=dict)
+    hypotheses: dict[tm.Statement, None] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def absorb(self, other: Reason) -> None:
+        for name, items in vars(other).items():
+            getattr(self, name).update(items)
+
+
+@dataclass
+class Line:
+    statement: tm.Statement
+    reason: Reason
+
+
+@dataclass
+class Step:
+    """One statement, or a calculation in which each line starts where the last one ended."""
+
+    fact: Fact
+    lines: list[Line]
+
+
+def outline(fact: Fact, known: Container[Fact] = (), *, brief: bool = False) -> list[Step]:
+    """The steps that prove a fact, its own last. `known` facts are cited and not proved again.
+
+    A `brief` outline has the last step alone, with the reasons of the others beside its lines.
+    """
+    writer = _Outliner(known, brief)
+    writer.add(fact.premises[0] if fact.rule == "result" else fact)
+    return list(writer.steps.values())
+
+
+def lemmas_of(fact: Fact, known: Container[Fact] = ()) -> list[Fact]:
+    """The published and the `known` facts that a proof uses directly."""
+    (step,) = outline(fact, known, brief=True)
+    return list({lemma: None for line in step.lines for lemma in line.reason.lemmas})
+
+
+class _Outliner:
+    def __init__(self, known: Container[Fact], brief: bool) -> None:
+        self.known = known
+        self.brief = brief
+        self.steps: dict[Fact, Step] = {}
+        self.reasons: dict[Fact, Reason] = {}
+
+    def add(self, fact: Fact) -> None:
+        links = list(self._links(fact))
+        if not _connected(links):
+            links = [fact]
+        cited = [link is not fact and self._is_lemma(link) for link in links]
+        lines = [
+            Line(link.statement, Reason(lemmas={link: None}) if cite else self._reason(link))
+            for link, cite in zip(links, cited, strict=True)
+        ]
+        self.steps[fact] = Step(fact, _merged(lines, self.brief))
+
+    def _is_lemma(self, fact: Fact) -> bool:
+        return fact.rule == "result" or fact in self.known
+
+    def _links(self, fact: Fact) -> Iterator[Fact]:
+        if fact.rule != "chain":
+            yield fact
+            return
+        for line in fact.premises:
+            yield from [line] if self._is_lemma(line) else self._links(line)
+
+    def _reason(self, fact: Fact) -> Reason:
+        if fact in self.reasons:
+            return self.reasons[fact]
+        reason = self.reasons[fact] = Reason(rules=dict.fromkeys(fact.cites))
+        if fact.rule == "hypothesis":
+            reason.hypotheses.update(dict.fromkeys(fact.hypotheses))
+        for premise in fact.premises:
+            if self._is_lemma(premise):
+                reason.lemmas[premise] = None
+            elif self.brief or not _worth_a_step(premise, fact):
+                reason.absorb(self._reason(premise))
+            else:
+                if premise not in self.steps:
+                    self.add(premise)
+                reason.steps[premise] = None
+        return reason
+
+
+def _worth_a_step(premise: Fact, user: Fact) -> bool:
+    if premise.rule == "hypothesis" or premise.statement == user.statement:
+        return False
+    return bool(premise.citations)
+
+
+def _connected(links: list[Fact]) -> bool:
+    if not links or not all(isinstance(link.statement, tm.Relation) for link in links):
+        return False
+    return all(first.right == second.left for first, second in pairwise(links))
+
+
+def _merged(lines: list[Line], brief: bool) -> list[Line]:
+    """Algebra joins the algebra before it, and in a brief outline any equation before it."""
+    kept: list[Line] = []
+    for line in lines:
+        if kept and line.statement.op == "=" and not line.reason and (brief or not kept[-1].reason):
+            last = kept[-1].statement
+            kept[-1] = Line(tm.Relation(last.left, last.op, line.statement.right), kept[-1].reason)
+        else:
+            kept.append(line)
+    return kept

@@ -1,0 +1,68 @@
+"""Breaking a long formula into lines, at the operators that are nested least deeply."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from symcalc.latex.printer.layout import GAP, finished
+from symcalc.latex.printer.width import width
+
+_TOKEN = re.compile(rf" [-+] |{GAP}|\\[A-Za-z]+|\\.|.")
+_OPENING = ("(", "[", r"\langle", r"\lvert", r"\{")
+_CLOSING = (")", "]", r"\rangle", r"\rvert", r"\}")
+_COST_OF_A_LINE = 10.0
+_COST_OF_A_LEVEL = 4.0
+_COST_OF_A_PRODUCT = 3.0
+_COST_OF_A_POINT_TOO_MANY = 100.0
+
+
+class _Break(NamedTuple):
+    position: int
+    cost: float
+
+
+def broken(text: str, first: float, rest: float) -> list[str]:
+    """The lines of a formula: the first at most `first` points wide, the others `rest`."""
+    if width(text) <= first:
+        return [finished(text)]
+    breaks = [_Break(0, 0), *_breaks(text), _Break(len(text), 0)]
+    best: list[tuple[float, list[str]]] = [(0, [])]
+    for index, end in enumerate(breaks[1:], 1):
+        options = []
+        for start in reversed(range(index)):
+            line = _line(text[breaks[start].position : end.position])
+            spare = (rest if start else first) - width(line)
+            if spare < 0 and options:
+                break
+            ragged = -spare * _COST_OF_A_POINT_TOO_MANY if spare < 0 else 4 * (spare / rest) ** 2
+            cost, lines = best[start]
+            options.append((cost + _COST_OF_A_LINE + end.cost + ragged, [*lines, line]))
+        best.append(min(options))
+    return best[-1][1]
+
+
+def _breaks(text: str) -> Iterator[_Break]:
+    braces = depth = 0
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        braces += (token == "{") - (token == "}")
+        if braces:
+            continue
+        depth += (token in _OPENING) - (token in _CLOSING)
+        if token in (" + ", " - "):
+            yield _Break(match.start(), depth * _COST_OF_A_LEVEL + _shortness(text, match.end()))
+        elif token == GAP and not re.match(r"\\,(?:d|\\mathrm\{d\})", text[match.end() :]):
+            yield _Break(match.start(), depth * _COST_OF_A_LEVEL + _COST_OF_A_PRODUCT)
+
+
+def _shortness(text: str, start: int) -> float:
+    """A short bracket such as (T - t) stays whole."""
+    return 3 * _COST_OF_A_LINE if re.match(r"[^()\[\]]{1,16}\)", text[start:]) else 0
+
+
+def _line(part: str) -> str:
+    if part.startswith(GAP):
+        return r"\times " + finished(part[1:].removeprefix("\\,"))
+    return finished(part).strip()
