@@ -8,7 +8,7 @@ from pathlib import Path
 from sympy import Symbol
 
 from derivations.checking.outcome import Outcome
-from derivations.checking.paper import check_steps, selection
+from derivations.checking.paper import check_steps, section, selection
 from derivations.progress import progress_bar
 from derivations.result import SOLE_PART, Result
 from symcalc import terms as tm
@@ -30,7 +30,7 @@ def paper_results(file: Path, label: str | None) -> list[Result]:
         for position, outcome in zip(positions, check_steps(paper.steps, positions), strict=True):
             step = paper.steps[position]
             if outcome.derived is not None:
-                key = (step.section, step.label or f"line-{step.line}")
+                key = (section(step), step.label or f"line-{step.line}")
                 groups.setdefault(key, []).append((step, outcome))
             elif label is not None:
                 raise SymcalcError(_complaint(outcome))

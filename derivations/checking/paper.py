@@ -13,7 +13,7 @@ from derivations.checking.workers import Failure, Workers
 from derivations.index import suggestion
 from symcalc.errors import ModelError, Refusal, SymcalcError
 from symcalc.kernel.fact import Fact
-from symcalc.latex.reader import Paper, Step
+from symcalc.latex.reader import Paper, Step, Unread
 from symcalc.model.consistency import ensure_consistent
 from symcalc.model.model import Model
 from symcalc.terms import Statement
@@ -44,12 +44,18 @@ class _Referee:
 
     def above(self, position: int) -> list[int]:
         """The steps that this one may use: those since the last `reset`."""
-        return [k for k in range(position) if self.steps[k].section == self.steps[position].section]
+        here = section(self.steps[position])
+        return [k for k in range(position) if section(self.steps[k]) == here]
 
     def record(self, position: int, outcome: Outcome) -> Outcome:
         if outcome.derived is not None:
             self.facts[position] = outcome.derived
         return outcome
+
+
+def section(step: Step) -> int:
+    """A key shared by the steps between two resets, whose models are copies of one `Model()`."""
+    return id(step.model.hypotheses[0])
 
 
 def selection(paper: Paper, file: Path, label: str | None) -> list[int]:
@@ -72,7 +78,7 @@ def check_steps(
         tried.add(position)
         step = steps[position]
         if step.unread is not None:
-            return _unread(step)
+            return _unread(step, step.unread)
         answer = workers.call(position)
         if isinstance(answer, SymcalcError):
             raise answer
@@ -110,5 +116,6 @@ def _blank(step: Step) -> Outcome:
     return Outcome(*place, claim=step.claim, computed=step.compute is not None)
 
 
-def _unread(step: Step) -> Outcome:
-    return replace(_blank(step), status=Status.UNREAD, note=str(step.unread))
+def _unread(step: Step, unread: Unread) -> Outcome:
+    place: dict[str, Any] = {"file": unread.file, "line": unread.line, "column": unread.column}
+    return replace(_blank(step), status=Status.UNREAD, note=str(unread), **place)

@@ -1,0 +1,88 @@
+"""A quantity's model with numbers put in for its inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sympy import Expr, S, Symbol
+
+from codegen.simulation.laws import NotSimulable
+from symcalc import terms as tm
+from theorems.quantity import Quantity
+
+
+class MissingInput(NotSimulable):
+    """The paths depend on an input that was not given, though the closed form may not."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.name = name
+
+    def __str__(self) -> str:
+        return f"cannot simulate: the paths depend on {self.name} too; give {self.name}=VALUE"
+
+
+class Setting:
+    """The values of the constants, the functions of time and the states of a quantity."""
+
+    def __init__(self, quantity: Quantity, values: Mapping[str, Expr]) -> None:
+        self.model = quantity.model
+        self._names = {meaning: name for name, meaning in quantity.inputs.items()}
+        self._constants: dict[Any, Any] = {}
+        self.states: dict[Any, Expr] = {}
+        states = {}
+        for name, value in values.items():
+            meaning = quantity.inputs[name]
+            if isinstance(meaning, tm.Function):
+                time = next(iter(tm.free(value)), tm.fresh())
+                self._constants[meaning] = tm.abbreviation(name, (time,), value)
+            elif isinstance(meaning, Symbol):
+                self._constants[meaning] = value
+            else:
+                states[meaning] = value
+        self._add_determined_constants()
+        self.states = {self._put(meaning): value for meaning, value in states.items()}
+
+    def fix(self, term: Any) -> Any:
+        """The term with no constant, declared function or given state left in it."""
+        fixed = tm.substitute(self._put(term), self.states)
+        functions = [x for x in tm.subterms(fixed) if isinstance(x, tm.Function)]
+        for unknown in *tm.ordered(tm.free(fixed)), *functions:
+            raise self._missing(unknown)
+        return fixed
+
+    def start(self, process: tm.Named) -> Expr:
+        """Where a process starts. If only a later state is given, any start would do."""
+        origin = process(S.Zero)
+        if origin in self.states:
+            return self.states[origin]
+        for known, value in self._equations():
+            if known == origin:
+                return self.fix(value)
+        for state, value in self.states.items():
+            if isinstance(state, tm.Value) and state.process == process:
+                return value
+        raise self._missing(origin)
+
+    def _put(self, term: Any) -> Any:
+        return tm.unfold(tm.substitute(tm.unfold(term), self._constants))
+
+    def _equations(self) -> list[tuple[Expr, Expr]]:
+        equations = [x for x in self.model.stated(tm.Relation) if x.op == "="]
+        return [(x.left, x.right) for each in equations for x in (each, each.mirrored)]
+
+    def _add_determined_constants(self) -> None:
+        """A hypothesis such as `mu = r + q` gives a value to a constant that has none."""
+        for known, value in self._equations():
+            if isinstance(known, Symbol) and known not in self._constants:
+                number = self._put(value)
+                if number.is_number:
+                    self._constants[known] = number
+                    return self._add_determined_constants()
+        return None
+
+    def _missing(self, unknown: Any) -> NotSimulable:
+        if unknown in self._names:
+            return MissingInput(self._names[unknown])
+        return NotSimulable(f"the paths depend on {unknown}, which is not an input")

@@ -1,0 +1,246 @@
+"""From terms and hypotheses to laws: every random integral becomes a process of its own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Add, Expr, Max, Min, Pow, S, Symbol
+
+from codegen.simulation.increments import Increments, increments, left_limit, separated
+from codegen.simulation.inputs import Setting
+from codegen.simulation.laws import (
+    NODE,
+    NOW,
+    Counter,
+    CoxTime,
+    Equation,
+    Law,
+    Motion,
+    NotSimulable,
+    Source,
+    sources,
+)
+from symcalc import terms as tm
+
+_MOST_SUMMANDS = 5000
+
+
+class Lowering:
+    """Collects the `laws` of all that the lowered terms read. Terms have their inputs put in."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.laws: dict[Source, Law] = {}
+        self._begun: set[Source] = set()
+        self._integrals: dict[Any, tm.Named] = {}
+
+    def lower(self, term: Any) -> Any:
+        """The term in plain functions of named processes and random times."""
+        if isinstance(term, tm.Evaluation):
+            return self._evaluation(term)
+        if isinstance(term, tm.RandomTime):
+            return self._require(term)
+        if isinstance(term, tm.Integral):
+            return self._integral(term)
+        if isinstance(term, tm.Sum):
+            return self._sum(term)
+        if isinstance(term, tm.Frozen):
+            u, body = term.open()
+            return tm.substitute(self.lower(body), {u: self.lower(term.point)})
+        if isinstance(term, tm.Derivative) and not tm.is_random(term.body):
+            u, body = term.open()
+            return self.lower(tm.substitute(body.diff(u), {u: term.point}))
+        if isinstance(term, tm.Expectation):
+            if tm.is_random(term.body):
+                raise NotSimulable(f"{term} would need a simulation inside each path")
+            return self.lower(term.body)
+        if isinstance(term, tm.Variable):
+            raise NotSimulable(f"the declarations give no law for the variable {term}")
+        if isinstance(term, tm.Node) and not isinstance(term, tm.Indicator | tm.Barrier):
+            raise NotSimulable(f"{term} has no value on a simulated path")
+        return tm.map_parts(term, self.lower)
+
+    def covariance(self, first: dict[Expr, Expr], second: dict[Expr, Expr]) -> Expr | None:
+        """The covariation rate of two sums of Brownian integrals; None for other integrators."""
+        total = S.Zero
+        for (x, a), (y, b) in product(first.items(), second.items()):
+            one, other = (self.laws.get(getattr(z, "process", None)) for z in (x, y))
+            if not isinstance(one, Motion) or not isinstance(other, Motion):
+                return None
+            if one.family == other.family:
+                total += tm.term(round(float(np.dot(one.loadings, other.loadings)), 14)) * a * b
+        return total
+
+    def jumps(self, lowered: Expr) -> bool:
+        """Whether a path of the expression may be discontinuous."""
+        laws = [self.laws.get(x) for x in sources(lowered)]
+        jumping = (isinstance(x, Counter) or (isinstance(x, Equation) and x.jumps) for x in laws)
+        return any(jumping) or tm.contains(lowered, tm.Indicator)
+
+    def _evaluation(self, term: tm.Evaluation) -> Expr:
+        process, time = term.process, self.lower(term.time)
+        if isinstance(process, tm.Named):
+            process = self._definition(process) or self._require(process)
+        elif isinstance(process, tm.Exponential):
+            own = term.process
+            process = self._track(own, lambda name: self._solution(name, own(NOW), S.One))
+        elif not isinstance(process, tm.Path):
+            raise NotSimulable(f"{process} is not generated path by path")
+        if not isinstance(process, tm.Path):
+            return term.func(process, time)
+        u, body = process.open()
+        value = self.lower(body)
+        return tm.substitute(
+            left_limit(value, u) if isinstance(term, tm.Left) else value, {u: time}
+        )
+
+    def _definition(self, process: tm.Named) -> tm.Process | None:
+        """What a hypothesis says that a process without a law equals at all times."""
+        if self._declaration(process) is None:
+            for stated in self.setting.model.stated(tm.ForAll):
+                u, body = stated.open()
+                equation = isinstance(body, tm.Relation) and body.op == "=" and stated.lower == 0
+                if equation and body.left == process(u) and not tm.unfold(body.right).has(process):
+                    return self.setting.fix(tm.Path(u, body.right))
+        return None
+
+    def _declaration(self, source: Source) -> Any:
+        for stated in self.setting.model.hypotheses:
+            if isinstance(stated, tm.Brownian) and source in stated.processes:
+                return stated
+            if isinstance(stated, tm.Poisson | tm.Dynamics | tm.Cox) and stated.args[0] == source:
+                return stated
+        return None
+
+    def _require(self, source: Any) -> Any:
+        if source not in self._begun:
+            self._begun.add(source)
+            self.laws[source] = self._law(source)
+        return source
+
+    def _law(self, source: Source) -> Law:
+        stated, fix = self._declaration(source), self.setting.fix
+        if isinstance(stated, tm.Brownian):
+            return _motion(source, stated.processes, fix(stated.correlations))
+        if isinstance(stated, tm.Poisson):
+            return Counter(self.lower(fix(stated.intensity)(NOW)))
+        if isinstance(stated, tm.Dynamics):
+            return self._solution(source, source(NOW), self.lower(self.setting.start(source)))
+        if isinstance(stated, tm.Cox):
+            return CoxTime(tm.substitute(self.lower(fix(stated.hazard)(NOW)), {NOW: NODE}))
+        if isinstance(source, tm.RandomTime):
+            raise NotSimulable(f"the random time {source} is neither a Cox nor a barrier time")
+        raise NotSimulable(f"the declarations give no dynamics for the process {source}")
+
+    def _increments(self, integrator: Expr, u: Symbol) -> Increments:
+        def dynamics(process: Any) -> tm.Process | None:
+            stated = self._declaration(process)
+            if isinstance(stated, tm.Dynamics):
+                return self.setting.fix(stated.increment)
+            return self._definition(process) if isinstance(process, tm.Named) else None
+
+        return increments(integrator, u, dynamics)
+
+    def _track(self, key: Any, law: Any) -> tm.Named:
+        """The process that stands for an integral; `law` is called with it the first time."""
+        if key not in self._integrals:
+            name = self._integrals[key] = tm.Named(f"#{len(self._integrals)}")
+            self._begun.add(name)
+            self.laws[name] = law(name)
+        return self._integrals[key]
+
+    def _integral(self, term: tm.Integral) -> Expr:
+        u, body, integrator = term.open()
+        lower, upper = self.lower(term.lower), self.lower(term.upper)
+        total = S.Zero
+        for driver, rate in self._increments(integrator, u).items():
+            integrand = self.lower(body * rate)
+            if isinstance(driver, tm.RandomTime):
+                time = self._require(driver)
+                came = [tm.indicator(tm.Relation(time, "<=", x)) for x in (upper, lower)]
+                total += (came[0] - came[1]) * tm.substitute(integrand, {u: time})
+            elif driver == u and not tm.is_random(integrand):
+                constant = u not in tm.free(integrand)
+                whole = tm.Integral(u, integrand, u, lower, upper)
+                total += integrand * (upper - lower) if constant else whole
+            else:
+                if lower.is_number and upper.is_number and 0 < lower <= upper:
+                    integrand *= tm.indicator(lower < u)  # it may be undefined before
+                for factor, kernel in separated(integrand, u).items():
+                    track = self._running(tm.substitute(sympy.Tuple(driver, kernel), {u: NOW}))
+                    total += factor * (track(upper) - track(lower))
+        return total
+
+    def _running(self, pair: sympy.Tuple) -> tm.Named:
+        return self._track(pair, lambda name: self._equation(S.Zero, {pair[0]: pair[1]}))
+
+    def _sum(self, term: tm.Sum) -> Expr:
+        if not (term.lower.is_Integer and term.upper.is_Integer):
+            raise NotSimulable(f"the limits of {term} are not fixed whole numbers")
+        if term.upper - term.lower >= _MOST_SUMMANDS:
+            raise NotSimulable(f"a sum has more than {_MOST_SUMMANDS} terms")
+        return Add(*(self.lower(term.open(k)[1]) for k in range(term.lower, term.upper + 1)))
+
+    def _equation(self, start: Expr, parts: Increments) -> Equation:
+        """The law of a sum of integrals whose integrands are lowered and written in `NOW`."""
+        drift, noises, jumps = S.Zero, [], []
+        for driver, integrand in parts.items():
+            integrand = _at_nodes(integrand)
+            smooth = integrand.replace(tm.Left, tm.Value)
+            if driver == NOW:
+                drift = smooth
+                continue
+            driver = tm.substitute(self.lower(driver), {NOW: NODE})
+            if isinstance(driver, tm.RandomTime):
+                jumps.append((driver, integrand))
+            elif not self.jumps(driver):
+                noises.append((driver, smooth))
+            elif isinstance(self.laws.get(getattr(driver, "process", None)), Counter):
+                jumps.append((driver.process, integrand))
+            else:
+                raise NotSimulable("an integrator with jumps is not a sum of declared processes")
+        return Equation(start, drift, tuple(noises), tuple(jumps))
+
+    def _solution(self, name: tm.Named, value: Expr, start: Expr) -> Equation:
+        """The law of an SDE: in logarithms if it is linear, truncated if it has a root."""
+        parts = {driver: self.lower(c) for driver, c in self._increments(value, NOW).items()}
+        x = tm.fresh()
+        own = {name(NOW): x, name.left(NOW): x}
+        relative = {k: sympy.factor_terms(tm.substitute(c, own)) / x for k, c in parts.items()}
+        if not any(x in tm.free(c) for c in relative.values()):
+            law = self._equation(start, relative)
+            variance = self.covariance(dict(law.noises), dict(law.noises))
+            if variance is not None:
+                return replace(law, variance=variance)
+        roots = [y for c in parts.values() for y in tm.subterms(c) if _is_root(y)]
+        clipped = {y: Pow(Max(y.base, 0), y.exp) for y in roots}
+        law = self._equation(start, {k: tm.substitute(c, clipped) for k, c in parts.items()})
+        bases = (tm.substitute(y.base, own) for y in roots)
+        return replace(law, truncated=any(x in sympy.Mul.make_args(base) for base in bases))
+
+
+def _is_root(term: Any) -> bool:
+    fractional = isinstance(term, Pow) and term.exp.is_number and not term.exp.is_integer
+    return fractional and tm.is_random(term.base)
+
+
+def _at_nodes(term: Any) -> Any:
+    """Read paths, and compare with random times, at the nodes of the grid only."""
+    if not tm.is_random(term):
+        return term
+    if isinstance(term, tm.Evaluation | tm.Indicator | Min | Max):
+        return tm.substitute(term, {NOW: NODE})
+    return tm.map_parts(term, _at_nodes)
+
+
+def _motion(process: tm.Named, family: Any, correlations: Any) -> Motion:
+    """Loadings from the symmetric root of the correlation matrix, which may be singular."""
+    variances, axes = np.linalg.eigh(np.array(correlations, dtype=float))
+    if variances.min() < -1e-12:
+        raise NotSimulable("no Brownian motions have these correlations")
+    root = (axes * np.sqrt(variances.clip(0))) @ axes.T
+    return Motion(tuple(family), tuple(map(float, root[list(family).index(process)])))

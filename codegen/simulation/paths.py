@@ -1,0 +1,285 @@
+"""Generating paths on a grid from given noise."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from sympy import Expr
+
+from codegen.simulation.arrays import formula
+from codegen.simulation.laws import (
+    END,
+    NODE,
+    NOW,
+    Counter,
+    CoxTime,
+    Equation,
+    Law,
+    Motion,
+    NotSimulable,
+    Passage,
+    Source,
+)
+from symcalc import terms as tm
+
+Step = Callable[[int], None]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The times of the nodes, and the number of panels in a quadrature."""
+
+    nodes: np.ndarray
+    panels: int
+
+    def halved(self) -> Grid:
+        middles = (self.nodes[:-1] + self.nodes[1:]) / 2
+        return Grid(np.sort(np.concatenate([self.nodes, middles])), 2 * self.panels)
+
+
+@dataclass(frozen=True)
+class System:
+    """What is generated. All paths share the drivers' past up to `start`, and the given `states`."""
+
+    laws: Mapping[Source, Law]
+    stages: list[tuple[list[Source], bool]]
+    start: float
+    states: Mapping[tuple[tm.Named, float], float]
+
+
+@dataclass
+class Noise:
+    """All that is random: the drivers' increments per cell, and a few draws per random time."""
+
+    size: int
+    increments: dict[Source, np.ndarray] = field(default_factory=dict)
+    thresholds: dict[Source, np.ndarray] = field(default_factory=dict)
+    timings: dict[Source, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+
+    def coarsened(self) -> Noise:
+        """The same noise on every other node."""
+        pairs = {source: x[::2] + x[1::2] for source, x in self.increments.items()}
+        return Noise(self.size, pairs, self.thresholds, self.timings)
+
+
+def draw(system: System, grid: Grid, size: int, seed: int, stream: int) -> Noise:
+    """The noise of one chunk. It depends on the seed and the stream alone."""
+    shared, own = (np.random.default_rng([seed, key]) for key in (0, 1 + stream))
+    widths = np.diff(grid.nodes)
+    past = int(np.searchsorted(grid.nodes, system.start))
+
+    def cells(sample: Callable[[np.random.Generator, slice, tuple[int, int]], Any]) -> np.ndarray:
+        values = np.empty((len(widths), size))
+        values[:past] = sample(shared, slice(past), (past, 1))
+        values[past:] = sample(own, slice(past, None), (len(widths) - past, size))
+        return values
+
+    noise = Noise(size)
+    factors: dict[Any, np.ndarray] = {}
+    for source, law in system.laws.items():
+        if isinstance(law, Motion):
+            total = np.zeros((len(widths), size))
+            for key, loading in zip(law.family, law.loadings, strict=True):
+                if loading:
+                    if key not in factors:
+                        factors[key] = cells(lambda rng, rows, shape: rng.standard_normal(shape))
+                    total += loading * np.sqrt(widths)[:, None] * factors[key]
+            noise.increments[source] = total
+        elif isinstance(law, Counter):
+            middles = {NOW: grid.nodes[:-1] + widths / 2}
+            means = (widths * formula(law.intensity)(Paths(grid, noise), middles))[:, None]
+            if not np.all((means >= 0) & (means < 1e15)):
+                raise NotSimulable(f"the intensity of {source} is negative or not finite")
+            noise.increments[source] = cells(
+                lambda rng, rows, shape, means=means: rng.poisson(means[rows], shape)  # type: ignore[misc]
+            )
+        elif isinstance(law, CoxTime | Passage):
+            noise.thresholds[source] = own.standard_exponential(size)
+            noise.timings[source] = own.standard_normal(size), own.random(size)
+    return noise
+
+
+class Paths:
+    """Values and left limits at the nodes, and the random times; infinite if beyond the grid.
+
+    Jumps are applied at the end of their cell. Nothing after `horizon` is seen.
+    """
+
+    def __init__(self, grid: Grid, noise: Noise) -> None:
+        self.grid = grid
+        self.noise = noise
+        self.horizon = float(grid.nodes[-1])
+        self.times: dict[Source, np.ndarray] = {}
+        self._rows = {time: k for k, time in enumerate(grid.nodes.tolist())}
+        self._values: dict[Source, np.ndarray] = {}
+        self._lefts: dict[Source, np.ndarray] = {}
+
+    def generate(self, system: System) -> Paths:
+        """Follow the laws. Where there is feedback a second pass over a cell corrects the first."""
+        shape = (len(self.grid.nodes), self.noise.size)
+        for source, law in system.laws.items():
+            if isinstance(source, tm.RandomTime):
+                self.times[source] = np.full(self.noise.size, np.inf)
+            else:
+                jumps = isinstance(law, Counter) or (isinstance(law, Equation) and law.jumps)
+                self._values[source] = np.full(shape, np.nan)
+                self._lefts[source] = np.full(shape, np.nan) if jumps else self._values[source]
+        for group, feedback in system.stages:
+            processes = [x for x in group if x in self._values]
+            ordered = processes + [x for x in group if x in self.times]
+            steps = [self._stepper(x, system) for x in ordered]
+            for k in range(shape[0] - 1):
+                for x in processes if feedback else ():
+                    self._values[x][k + 1] = self._lefts[x][k + 1] = self._values[x][k]
+                for step in steps * (1 + feedback):
+                    step(k)
+        return self
+
+    def evaluate(self, expression: Expr) -> np.ndarray:
+        value = formula(expression)(self, {END: min(self.horizon, self.grid.nodes[-1])})
+        return np.broadcast_to(value, self.noise.size)
+
+    def arrival(self, time: tm.RandomTime, compared: bool) -> np.ndarray:
+        times = self.times[time]
+        return np.where(times > self.horizon, np.inf if compared else self.horizon, times)
+
+    def read(self, process: tm.Named, time: Any, left: bool) -> Any:
+        """A process at one time or at a time per path; linear between nodes, but for its jumps."""
+        values, lefts = self._values[process], self._lefts[process]
+        if isinstance(time, float) and time <= self.horizon and time in self._rows:
+            return (lefts if left else values)[self._rows[time]]
+        nodes, time = self.grid.nodes, np.minimum(time, self.horizon)
+        k = np.clip(np.searchsorted(nodes, time), 1, len(nodes) - 1)
+        share = (time - nodes[k - 1]) / (nodes[k] - nodes[k - 1])
+        each = np.arange(self.noise.size)
+        before, limit = values[k - 1, each], lefts[k, each]
+        value = before + share * (limit - before)
+        if not left:
+            value += (share > 0) * (values[k, each] - limit)
+        return np.where((share >= 0) & (share <= 1), value, np.nan)
+
+    def _stepper(self, source: Source, system: System) -> Step:
+        law = system.laws[source]
+        if isinstance(law, CoxTime):
+            return self._cox(source, law)
+        if isinstance(law, Passage):
+            return self._passage(source, law, system.start)
+        given = {self._rows[t]: x for (p, t), x in system.states.items() if p == source}
+        values, lefts = self._values[source], self._lefts[source]
+        if isinstance(law, Equation):
+            values[0] = lefts[0] = self.evaluate(law.start)
+            advance = self._equation(source, law, given)
+        else:
+            values[0] = lefts[0] = 0
+
+            def advance(k: int) -> None:
+                lefts[k + 1] = values[k]
+                values[k + 1] = values[k] + self.noise.increments[source][k]
+
+        def step(k: int) -> None:
+            advance(k)
+            if k + 1 in given:
+                values[k + 1] = lefts[k + 1] = given[k + 1]
+
+        return step
+
+    def _ends(self, k: int) -> Iterator[dict[Any, Any]]:
+        a, b = self.grid.nodes[k : k + 2]
+        return ({NOW: (a + b) / 2, NODE: node} for node in (a, b))
+
+    def _equation(self, source: Source, law: Equation, given: Mapping[int, float]) -> Step:
+        """Euler's scheme with a trapezoidal drift; full truncation where there is a root."""
+        values, lefts = self._values[source], self._lefts[source]
+        drift = formula(law.drift)
+        variance = None if law.variance is None else formula(law.variance)
+        noises = [(formula(driver), formula(integrand)) for driver, integrand in law.noises]
+        jumps = [(driver, formula(integrand)) for driver, integrand in law.jumps]
+        cut_off: dict[int, Any] = {}
+
+        def step(k: int) -> None:
+            start, end = self._ends(k)
+            width = end[NODE] - start[NODE]
+            change = (drift(self, start) + drift(self, end)) * (width / 2)
+            for driver, integrand in noises:
+                change = change + integrand(self, start) * (driver(self, end) - driver(self, start))
+            if variance is not None:
+                state = values[k] * np.exp(change - variance(self, start) * (width / 2))
+            else:
+                state = values[k] + change + cut_off.get(k, 0.0)
+            if law.truncated:
+                cut_off.pop(k - 1, None)
+                cut_off[k + 1] = 0.0 if k + 1 in given else np.minimum(state, 0)
+                state = np.maximum(state, 0)
+            values[k + 1] = lefts[k + 1] = state
+            for cause, integrand in jumps:
+                if isinstance(cause, tm.RandomTime):
+                    time = self.times[cause]
+                    count = (start[NODE] < time) & (time <= end[NODE])
+                    at = dict.fromkeys((NOW, NODE), np.where(count, time, end[NODE]))
+                else:
+                    count, at = self.noise.increments[cause][k], end
+                size = np.where(count > 0, integrand(self, at), 0.0)
+                state = state + count * size if variance is None else state * (1 + size) ** count
+            values[k + 1] = state
+
+        return step
+
+    def _cox(self, source: Source, law: CoxTime) -> Step:
+        hazard, threshold = formula(law.hazard), self.noise.thresholds[source]
+        times = self.times[source]
+
+        def step(k: int) -> None:
+            a, b = self.grid.nodes[k : k + 2]
+            before, after = hazard(self, {NODE: a}), hazard(self, {NODE: b})
+            if not np.all(after >= before - 1e-9 * (1 + abs(before))):
+                raise NotSimulable(f"the hazard of {source} decreases or is undefined on some path")
+            share = np.clip((threshold - before) / (after - before), 1e-9, 1)
+            reached = np.where(after >= threshold, np.minimum(a + share * (b - a), b), np.inf)
+            np.copyto(times, reached, where=times > a)
+
+        return step
+
+    def _passage(self, source: Source, law: Passage, start: float) -> Step:
+        """Between two nodes the distance is a Brownian bridge, which may cross unseen.
+
+        The chances of that are accumulated as a hazard against one threshold per path, so that
+        the two step sizes agree on nearly every path.
+        """
+        distance, variance = formula(law.distance), formula(law.variance)
+        times, threshold = self.times[source], self.noise.thresholds[source]
+        hazards: dict[int, Any] = {}
+
+        def step(k: int) -> None:
+            first, last = self._ends(k)
+            a, b = first[NODE], last[NODE]
+            if b <= start:
+                return
+            x, y = (np.broadcast_to(distance(self, {NODE: t}), times.shape) for t in (a, b))
+            spread = np.broadcast_to(variance(self, first) * (b - a), times.shape)
+            if np.any((np.isnan(x) | np.isnan(y)) & (times > a)):
+                raise NotSimulable(f"the distance to the barrier of {source} is undefined")
+            chance = np.where((x > 0) & (y > 0), np.exp(-2 * x * y / spread), 1.0)
+            hazards.pop(k - 1, None)
+            hazards[k + 1] = hazards.get(k, 0.0) - np.log1p(-chance)
+            waiting = times > a
+            times[waiting] = np.inf
+            hit = waiting & (hazards[k + 1] >= threshold)
+            draws = (each[hit] for each in self.noise.timings[source])
+            times[hit] = np.minimum(a + (b - a) * _crossing(x[hit], y[hit], spread[hit], *draws), b)
+
+        return step
+
+
+def _crossing(x: Any, y: Any, spread: Any, normal: Any, uniform: Any) -> Any:
+    """When, as a share s of the cell, a bridge from x to y first meets 0, given that it does.
+
+    s / (1 - s) is inverse Gaussian, and is drawn by the method of Michael, Schucany and Haas.
+    """
+    mean = x / np.maximum(abs(y), 1e-12 * x)
+    w = mean * normal**2 * spread / (2 * x**2)
+    odds = mean / (1 + w + np.sqrt(w * (2 + w)))
+    odds = np.where(uniform <= mean / (mean + odds), odds, mean**2 / odds)
+    return np.where(x > 0, odds / (1 + odds), 0.0)
