@@ -50,13 +50,13 @@ class _LazyGroup(click.Group):
             click.echo(f"error: {error}", err=True)
         except KeyboardInterrupt:
             click.echo("\ninterrupted", err=True)
-            ctx.exit(INTERRUPTED)
+            sys.exit(INTERRUPTED)
         except Exception as error:
             if ctx.params["traceback"]:
                 raise
             cause = f"{type(error).__name__}: {error}"
             click.echo(f"internal error (`symcalc --traceback` shows where): {cause}", err=True)
-        ctx.exit(UNUSABLE)
+        sys.exit(UNUSABLE)
 
 
 @click.group("symcalc", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from sympy import Expr
 
 from codegen.simulation.arrays import formula
 from codegen.simulation.horizon import choose_grid

@@ -42,7 +42,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class System:
-    """What is generated. All paths share the drivers' past up to `start`, and the given `states`."""
+    """What is generated. All paths share the drivers up to `start`, and the given `states`."""
 
     laws: Mapping[Source, Law]
     stages: list[tuple[list[Source], bool]]
