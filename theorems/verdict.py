@@ -34,6 +34,11 @@ class Witness:
     right: str | None = None
     table: tuple[tuple[str, ...], ...] = ()
 
+    def _repr_markdown_(self) -> str:
+        from theorems.display import witness_markdown
+
+        return witness_markdown(self)
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -51,3 +56,8 @@ class Verdict:
     correction: Expr | None = None
     needs: tuple[Statement, ...] = ()
     note: str = ""
+
+    def _repr_markdown_(self) -> str:
+        from theorems.display import verdict_markdown
+
+        return verdict_markdown(self)

@@ -118,4 +118,6 @@ class Fact:
         return f"|- {self.statement}"
 
     def _repr_latex_(self) -> str:
-        return self.statement._repr_latex_()
+        from symcalc.latex.display import fact_latex
+
+        return fact_latex(self)

@@ -253,6 +253,11 @@ class Model:
         named = tm.abbreviation(name, tuple(parameters), tm.term(body))
         return self._declare(name, named if parameters else named())
 
+    def _repr_latex_(self) -> str:
+        from symcalc.latex.display import model_latex
+
+        return model_latex(self)
+
     def _nonnegative(self, rate: Process) -> None:
         value = rate(TIME)
         varies = TIME in tm.free(value)

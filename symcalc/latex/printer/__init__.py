@@ -7,7 +7,7 @@ from typing import Any
 
 from symcalc import terms as tm
 from symcalc.latex.printer.claims import claim
-from symcalc.latex.printer.layout import finished
+from symcalc.latex.printer.layout import finished, in_math_mode
 from symcalc.latex.printer.sentences import Sentences
 from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.printer.stochastic import Formulas
@@ -30,12 +30,6 @@ def to_latex(term: Any, declared: Iterable[str] = ()) -> str:
 def to_claim(statement: tm.Statement, declared: Iterable[str] = ()) -> str:
     """A statement as it is written after `% symcalc: claim` or `% symcalc: assume`."""
     return finished(claim(statement, _formulas(statement, declared)))
-
-
-def in_math_mode(sentence: str) -> str:
-    """Turn text with formulas between dollar signs into a formula with text in it."""
-    parts = sentence.replace(r"\`a", "a").split("$")
-    return "".join(x if k % 2 else rf"\text{{{x}}}" for k, x in enumerate(parts) if x)
 
 
 def _formulas(term: Any, declared: Iterable[str]) -> Formulas:

@@ -30,7 +30,7 @@ def broken(text: str, first: float, rest: float) -> list[str]:
     breaks = [_Break(0, 0), *_breaks(text), _Break(len(text), 0)]
     best: list[tuple[float, list[str]]] = [(0, [])]
     for index, end in enumerate(breaks[1:], 1):
-        options = []
+        options: list[tuple[float, list[str]]] = []
         for start in reversed(range(index)):
             line = _line(text[breaks[start].position : end.position])
             spare = (rest if start else first) - width(line)

@@ -49,3 +49,9 @@ def fence(text: str, left: str, right: str, size: str) -> str:
 def finished(text: str) -> str:
     """A formula without its marks."""
     return text.replace(GAP + "\\,", "\\,").replace(GAP, " ")
+
+
+def in_math_mode(sentence: str) -> str:
+    """Turn text with formulas between dollar signs into a formula with text in it."""
+    parts = re.split(r"(?<!\\)\$", sentence.replace(r"\`a", "a"))
+    return "".join(x if k % 2 else rf"\text{{{x}}}" for k, x in enumerate(parts) if x)

@@ -76,12 +76,27 @@ def is_anonymous(symbol: Symbol) -> bool:
     return isinstance(symbol, Dummy) or symbol.name.startswith("#")
 
 
-def named_parts(terms: Iterable[Basic]) -> list[Any]:
-    """The free symbols and other named nodes that the terms show or rest on, as they come."""
+def named_parts(terms: Iterable[Basic], *, spaces: bool = False) -> list[Any]:
+    """The free symbols and the named nodes in the terms, each after those that define it.
+
+    Filtrations and measures have fonts of their own, and are listed only with `spaces`.
+    """
+    kinds = (*_NAMED, tm.Filtration, tm.Measure) if spaces else _NAMED
     found: dict[Any, None] = {}
-    for term in dict.fromkeys(terms):
-        free = tm.free(term)
-        found.update((x, None) for x in tm.subterms(term) if isinstance(x, _NAMED) or x in free)
+    seen: set[Basic] = set()
+
+    def visit(node: Any, free: frozenset[Symbol]) -> None:
+        if node in seen:
+            return
+        if node.args:
+            seen.add(node)
+        for part in node.args:
+            visit(part, free)
+        if node in free or (isinstance(node, kinds) and node.name):
+            found[node] = None
+
+    for term in terms:
+        visit(term, tm.free(term))
     return list(found)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import sympy
@@ -86,11 +86,20 @@ class Formulas(Algebra):
     @contextmanager
     def binding(self, binder: Any, letters: Sequence[str] | str) -> Iterator[str]:
         """Print a binder's variable as the first unused of these letters, or as the one mark."""
-        given = self.letters.given
         letter = letters if isinstance(letters, str) else self.letters.unused(letters)
-        self.letters.given = {**given, binder.variable: letter}
-        try:
+        with self._giving({binder.variable: letter}):
             yield letter
+
+    def reserving(self, parameters: Sequence[Any]) -> AbstractContextManager[None]:
+        """Keep bound variables off the letters of the parameters of a definition."""
+        return self._giving({x: self.letters.of(x) for x in parameters})
+
+    @contextmanager
+    def _giving(self, letters: dict[Any, str]) -> Iterator[None]:
+        given = self.letters.given
+        self.letters.given = {**given, **letters}
+        try:
+            yield
         finally:
             self.letters.given = given
 

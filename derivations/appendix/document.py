@@ -1,0 +1,102 @@
+"""The frame of an appendix: preamble, conventions, sections, rules and sources."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from derivations.appendix.plan import Topic, plan
+from derivations.appendix.section import Section, Style
+from derivations.appendix.sources import Sources
+from derivations.appendix.text import escaped, key, prose
+from derivations.result import SOLE_PART, Result
+from symcalc.errors import SymcalcError
+from symcalc.kernel.fact import Fact
+
+# Text widths in points at 10pt: that of the preamble below, and the narrowest standard class's.
+_OWN_WIDTH, _ARTICLE_WIDTH = 450.0, 325.0
+_LONGEST_WITHOUT_CONTENTS = 8
+
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[margin=2.5cm]{geometry}
+\usepackage{amsmath,amssymb,amsthm}
+\usepackage[hidelinks,bookmarks=false]{hyperref}
+\title{%s}
+\author{}
+\date{}
+\begin{document}
+\maketitle
+"""
+_FRAGMENT_NOTE = r"% To \input in a paper that loads amsmath, amssymb and amsthm."
+_ENVIRONMENTS = r"""\ifcsname symcalcproposition\endcsname\else
+\theoremstyle{plain}
+\newtheorem{symcalcproposition}{Proposition}
+\newtheorem{symcalclemma}[symcalcproposition]{Lemma}
+\newcounter{symcalcassumption}
+\renewcommand{\thesymcalcassumption}{A\arabic{symcalcassumption}}
+\newcommand{\assumptionitem}{\refstepcounter{symcalcassumption}\item[(\thesymcalcassumption)]}
+\fi
+\begingroup
+\allowdisplaybreaks
+\setlength{\emergencystretch}{6em}"""
+_CONVENTIONS = r"""
+\noindent
+Throughout, $\mathbb{P}$ is a probability and $\mathcal{F}$ a filtration with the usual conditions,
+and $t \ge 0$. Relations between random variables hold almost surely, $\int_a^b$ runs over $(a, b]$,
+and an equation between differentials means that their integrals agree.
+Each section has its own notation and assumptions.
+"""
+
+
+def appendix(
+    results: Sequence[Result],
+    *,
+    detail: str = "full",
+    fragment: bool = False,
+    prefix: str = "appendix",
+    title: str = "Appendix",
+) -> str:
+    r"""The results with their proofs and lemmas, as a document or as a `fragment` to `\input`.
+
+    `detail` is "brief" or "full". Every label starts with `prefix`.
+    """
+    if detail not in ("brief", "full"):
+        raise SymcalcError(f"the detail must be 'brief' or 'full', not {detail!r}")
+    if not results:
+        raise SymcalcError("an appendix needs at least one result")
+    topics, prefix = plan(results), key(prefix)
+    style = Style(
+        heading=r"\subsection" if fragment else r"\section",
+        room=_ARTICLE_WIDTH if fragment else _OWN_WIDTH,
+        brief=detail == "brief",
+        labels=_labels(topics, prefix),
+        asked={fact for topic in topics if topic.asked for fact in topic.parts},
+        sources=Sources(prefix, fragment),
+    )
+    lines = [_FRAGMENT_NOTE] * fragment + [_ENVIRONMENTS]
+    if not fragment and len(topics) > _LONGEST_WITHOUT_CONTENTS:
+        lines.append("\\tableofcontents\n\\bigskip")
+    lines.append(_CONVENTIONS)
+    for topic in topics:
+        lines += [f"{style.heading}{{{prose(topic.title)}}}", *Section(topic, style).lines(), ""]
+    if rules := {rule for fact in style.labels for rule in fact.citations}:
+        lines += [f"{style.heading}*{{Rules used}}", *style.sources.rules(rules), ""]
+    if style.sources.works:
+        lines += style.sources.bibliography()
+    body = "\n".join([*lines, "% symcalc: reset", r"\endgroup", ""])
+    return body if fragment else wrapped(body, title)
+
+
+def wrapped(body: str, title: str) -> str:
+    """A fragment as a whole document."""
+    return _PREAMBLE % escaped(title) + body + "\\end{document}\n"
+
+
+def _labels(topics: Sequence[Topic], prefix: str) -> dict[Fact, str]:
+    labels: dict[Fact, str] = {}
+    for topic in topics:
+        for fact, part in topic.parts.items():
+            label = f"{prefix}:{key(topic.id)}" + ("" if part == SOLE_PART else f":{key(part)}")
+            while label in labels.values():
+                label += "+"
+            labels[fact] = label
+    return labels

@@ -1,0 +1,92 @@
+"""Short names for the long parts that recur in a result, such as the arguments of Phi."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any
+
+from sympy import Add, Expr, Mul, Pow
+
+from symcalc import terms as tm
+from symcalc.latex.printer.order import is_negative
+from symcalc.latex.printer.spelling import spell
+from symcalc.latex.printer.stochastic import Formulas
+from symcalc.latex.printer.width import width
+
+_LONG_ARGUMENT = 55.0
+_LONG_PART = 75.0
+_LONG_ROOT = 45.0
+_SPARE = "cahbq"
+_OFTEN = 3
+_MOST_NAMES = 24
+_UNNAMEABLE = (tm.Expectation, tm.Differential, tm.Indicator, tm.Integral, tm.JumpSum)
+
+
+class Names:
+    """Chooses the names for some statements, and writes any term with them."""
+
+    def __init__(self, statements: Iterable[tm.Statement], formulas: Formulas) -> None:
+        self.formulas = formulas
+        self.table: dict[Expr, Expr] = {}
+        sides = [x for s in statements if isinstance(s, tm.Relation) for x in (s.left, s.right)]
+        sides = list(dict.fromkeys(sides))
+        for part in self._counted(sides):
+            if _is_root(part) and width(formulas.text(part)) > _LONG_ROOT:
+                self._name(part, "h")
+        for argument in dict.fromkeys(x for side in sides for x in _normal_arguments(side)):
+            if width(formulas.text(self(argument))) > _LONG_ARGUMENT:
+                self._name(-argument if is_negative(argument) else argument, "d")
+        while len(self.table) < 2 * _MOST_NAMES and (part := self._best(sides)) is not None:
+            self._name(part, "c")
+
+    def __call__(self, term: Any) -> Any:
+        """The term with the named parts replaced, where none of their symbols is bound."""
+        if term in self.table:
+            return self.table[term]
+        if not self.table or not term.args or isinstance(term, tm.Process | tm.Alias):
+            return term
+        return tm.map_parts(term, self)
+
+    def _name(self, part: Expr, letter: str) -> None:
+        letters = self.formulas.letters
+        heads = [letter, *_SPARE]
+        head = next((x for x in heads if x not in letters.shown), None) or letters.unused(heads)
+        name = next(x for k in count(1) if (x := spell(f"{head}_{{{k}}}")) not in letters.shown)
+        letters.reserve(name)
+        alias = tm.abbreviation(name, (), self(part))()
+        self.table |= {-part: -alias, part: alias}
+
+    def _counted(self, sides: list[Expr]) -> dict[Expr, int]:
+        """The parts that occur often, and how often."""
+        counts = Counter(part for side in sides for part in self._parts(side, tm.free(side)))
+        return {part: number for part, number in counts.items() if number >= _OFTEN}
+
+    def _parts(self, term: Any, free: frozenset[Any]) -> Iterator[Expr]:
+        if term in self.table or isinstance(term, tm.Process | tm.Alias):
+            return
+        closed = tm.free(term) <= free and not tm.contains(term, _UNNAMEABLE)
+        if closed and (isinstance(term, Add | Mul) or _is_root(term)):
+            yield term
+        for part in term.args:
+            yield from self._parts(part, free)
+
+    def _best(self, sides: list[Expr]) -> Expr | None:
+        """The part whose name saves the most room. What is random or a whole side is left."""
+        savings = {}
+        for part, number in self._counted(sides).items():
+            size = width(self.formulas.text(self(part)))
+            if size > _LONG_PART and part not in sides and not tm.is_random(part):
+                savings[part] = (number - 1) * size
+        return max(savings, key=savings.__getitem__, default=None)
+
+
+def _is_root(term: Any) -> bool:
+    return isinstance(term, Pow) and term.exp.is_Rational and (term.exp.p, term.exp.q) == (1, 2)
+
+
+def _normal_arguments(side: Expr) -> Iterator[Expr]:
+    for part in tm.subterms(side):
+        if isinstance(part, tm.NormalCdf | tm.NormalPdf | tm.BivariateNormalCdf):
+            yield from (x for x in part.args[:2] if tm.free(x) <= tm.free(side))
