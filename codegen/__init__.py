@@ -1,1 +1,5 @@
-"""Checked numerical code from derived expressions."""
+"""From a derived expression to checked numerical code."""
+
+from codegen.evaluation import evaluate
+
+__all__ = ["evaluate"]

@@ -1,0 +1,181 @@
+"""Evaluate a term as it stands, with no rewriting and no generated text.
+
+This is the reference that generated code is checked against.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from codegen.formula import Formula
+from codegen.landmarks import landmarks
+from codegen.runtime.balls import Arithmetic, Ball
+from codegen.runtime.curves import Bound, Curve
+from codegen.runtime.functions import bivariate_ncdf, exp_tail
+from codegen.runtime.hypotheses import Hypothesis, Term
+from codegen.runtime.quadrature import integral
+from codegen.runtime.roots import zero_between
+from codegen.runtime.series import summation
+from codegen.vocabulary import is_gate, plain, special
+from symcalc import terms as tm
+
+_METHODS = {
+    sympy.exp: "exp",
+    sympy.log: "log",
+    sympy.Abs: "abs",
+    sympy.floor: "floor",
+    tm.NormalCdf: "ncdf",
+}
+
+
+class Scope:
+    """The values of the inputs, or of one bound variable, and of the terms that need no more."""
+
+    def __init__(self, f: Arithmetic, values: Mapping[Any, Any], outer: Scope | None = None):
+        self.f, self.outer, self.depth = f, outer, f.depth
+        self.own, self.values = frozenset(values), dict(values)
+
+    def __call__(self, node: Any) -> Any:
+        if self.outer is not None and self.own.isdisjoint(tm.free(node)):
+            return self.outer(node)
+        if node not in self.values:
+            depth, self.f.depth = self.f.depth, self.depth
+            try:
+                self.values[node] = self._compute(node)
+            finally:
+                self.f.depth = depth
+        return self.values[node]
+
+    def _compute(self, node: Any) -> Ball:
+        f = self.f
+        if node.is_Atom:
+            return self._constant(node)
+        if node.is_Add:
+            return reduce(operator.add, map(self, node.args))
+        if node.is_Mul:
+            return self._product(node.args)
+        if node.is_Pow:
+            return self._power(self(node.base), node.exp)
+        if isinstance(node, tm.Binder):
+            return self._binder(node)
+        if isinstance(node, tm.Indicator):
+            event = node.event.ascending
+            gap = self(event.right) - self(event.left)
+            holds = f.positive({"<": gap, "<=": -gap}.get(event.op) or f.abs(gap))
+            return holds if event.op in ("<", "!=") else 1 - holds
+        if isinstance(node, tm.Call):
+            orders = [int(order) for order in node.orders]
+            return self(node.function).derivative(f, orders, *map(self, node.arguments))
+        if named := special(node):
+            return f.special(named[0], *map(self, named[1]))
+        arguments = [self(x) for x in node.args]
+        if isinstance(node, sympy.Min | sympy.Max):
+            return reduce(f.min if isinstance(node, sympy.Min) else f.max, arguments)
+        if isinstance(node, tm.Exprel):
+            return exp_tail(f, 1, *arguments)
+        if isinstance(node, tm.BivariateNormalCdf):
+            return bivariate_ncdf(f, *arguments)
+        return getattr(f, _METHODS[node.func])(*arguments)
+
+    def _constant(self, node: Any) -> Ball:
+        if node.is_Rational:
+            return self.f.number(Fraction(node.p, node.q))
+        if node is sympy.pi:
+            return self.f.pi
+        if node is sympy.E:
+            return self.f.exp(self.f.number(1))
+        return self.f.number(math.inf if node > 0 else -math.inf)
+
+    def _product(self, factors: Sequence[Any]) -> Ball:
+        gates = [self(x) for x in factors if is_gate(x)]
+        rest = [self(x) for x in factors if not is_gate(x)] or [self.f.number(1)]
+        return reduce(lambda x, gate: self.f.when(gate, x), gates, reduce(operator.mul, rest))
+
+    def _power(self, base: Ball, exponent: Any) -> Ball:
+        if not (exponent.is_Rational and exponent.q <= 2):
+            return self.f.power(base, self(exponent))
+        result = (self.f.sqrt(base) if exponent.q == 2 else base) ** abs(exponent.p)
+        return result if exponent.p > 0 else 1 / result
+
+    def _binder(self, node: Any) -> Ball:
+        def body(variable: Ball) -> Ball:
+            return Scope(self.f, {node.variable: variable}, self)(node.body)
+
+        limits = self(node.lower), self(node.upper)
+        if isinstance(node, tm.Integral):
+            marks = [self(x) for x in landmarks(node.body, node.variable)]
+            return integral(self.f, body, *limits, marks)
+        return (summation if isinstance(node, tm.Sum) else zero_between)(self.f, body, *limits)
+
+
+class TypedCurve(Curve):
+    """An input function that is given by an expression in `variables`."""
+
+    def __init__(
+        self, name: str, body: Expr, variables: Sequence[Symbol], bounds: Sequence[Bound] = ()
+    ) -> None:
+        super().__init__(name, self.on_arrays, bounds)
+        self.body, self.variables = plain(body), variables
+
+    def on_arrays(self, *points: Any) -> Any:
+        """The same function as a vectorised callable."""
+        from codegen.runtime.double import Double
+
+        f = Double()
+        return self._values(f, [f.number(x) for x in points]).value
+
+    def _values(self, f: Arithmetic, points: Sequence[Ball]) -> Ball:
+        return Scope(f, dict(zip(self.variables, points, strict=True)))(self.body)
+
+    def derivative(self, f: Arithmetic, orders: Sequence[int], *arguments: Any) -> Ball:
+        if not any(orders):
+            return self(f, *arguments)
+        body = self.body
+        for variable, order in zip(self.variables, orders, strict=True):
+            for _ in range(order):
+                body = derivative(body, variable)
+        return TypedCurve(self.name, body, self.variables)(f, *arguments)
+
+    def breaks(self, f: Arithmetic, low: Any, high: Any) -> list[Any]:
+        return [Scope(f, {})(x).value for x in landmarks(self.body, self.variables[0])]
+
+
+def derivative(expression: Expr, variable: Symbol) -> Expr:
+    """The derivative, away from the places where an indicator switches."""
+    gates = {
+        node: tm.fresh()
+        for node in expression.atoms(tm.Indicator)
+        if tm.free(node) <= tm.free(expression)
+    }
+    slope = tm.substitute(expression, gates).diff(variable)
+    return plain(tm.substitute(slope, {symbol: node for node, symbol in gates.items()}))
+
+
+def term_of(formula: Formula, expression: Expr) -> Term:
+    """An expression in a formula's inputs, as something that the runtime can evaluate."""
+    inputs = formula.inputs_of(expression)
+    return Term(
+        [x.name for x in inputs],
+        lambda f, *values: Scope(f, dict(zip(inputs, values, strict=True)))(expression),
+    )
+
+
+def hypotheses_of(formula: Formula) -> list[Hypothesis]:
+    return [Hypothesis(text, op, term_of(formula, x)) for text, op, x in formula.tests]
+
+
+def fixed_of(formula: Formula) -> list[tuple[str, Term]]:
+    return [(x.name, term_of(formula, value)) for x, value in formula.fixed]
+
+
+def bounds_of(formula: Formula, function: tm.Function) -> list[Bound]:
+    ranges = (x for x in formula.ranges if x.function == function)
+    return [(str(x), x.op, Fraction(x.number.p, x.number.q)) for x in ranges]

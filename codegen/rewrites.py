@@ -1,0 +1,176 @@
+"""General rewrites that remove cancellation and spurious overflow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, Mul, S, exp, log
+
+from symcalc import terms as tm
+
+
+class Expm1(sympy.Function):
+    """exp(x) - 1."""
+
+
+class Log1p(sympy.Function):
+    """log(1 + x)."""
+
+
+class ScaledNcdf(sympy.Function):
+    """exp(a) N(x), of (a, x)."""
+
+
+class NormalMass(sympy.Function):
+    """exp(a) (N(y) - N(x)), of (a, x, y)."""
+
+
+def bottom_up(rule: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Apply a rule everywhere but inside binders, whose bodies are rewritten on their own."""
+
+    @lru_cache(1 << 12)
+    def visit(node: Any) -> Any:
+        if isinstance(node, tm.Binder) or not node.args:
+            return node
+        return rule(tm.map_parts(node, visit))
+
+    return visit
+
+
+def _split_exponential(term: Expr) -> tuple[Expr, Expr]:
+    """A term as (a, rest) with term = exp(a) * rest."""
+    exponents, rest = [], []
+    for factor in Mul.make_args(term):
+        if isinstance(factor, exp) or factor is sympy.E:
+            exponents.append(factor.as_base_exp()[1])
+        else:
+            rest.append(factor)
+    return Add(*exponents), Mul(*rest)
+
+
+def _merge(node: Any) -> Any:
+    """exp(a) exp(b) is exp(a + b), and integrals of one body over adjoining ranges are one."""
+    if node.is_Mul:
+        exponent, rest = _split_exponential(node)
+        if sum(isinstance(factor, exp) for factor in node.args) > 1:
+            return rest * exp(_merge(exponent), evaluate=exponent == 0)
+    if node.is_Add:
+        return _pair_off(node, _integral_part, _join_integrals)
+    if node.is_Pow and node.exp.is_negative and node.exp.is_Integer and node.base.is_Add:
+        simple = all(x.is_Atom or x.is_Add or x.is_Mul or x.is_Pow for x in tm.subterms(node.base))
+        if simple and node.base.is_polynomial() and len(node.base.args) <= 40:
+            factored = sympy.factor(node.base)
+            return factored**node.exp
+    return node
+
+
+def _pair_off(
+    total: Expr, split: Callable[[Expr], tuple[Any, Expr] | None], join: Callable[[Any, Any], Any]
+) -> Expr:
+    """Replace each c * a - c * b by c * join(a, b), where `split` gives (a, c) and join agrees."""
+    done, waiting = [], []
+    for term in Add.make_args(total):
+        if (pieces := split(term)) is None:
+            done.append(term)
+            continue
+        part, cofactor = pieces
+        for entry in waiting:
+            if entry[1] == -cofactor and (joined := join(part, entry[0])) is not None:
+                waiting.remove(entry)
+                done.append(cofactor * joined)
+                break
+        else:
+            waiting.append((part, cofactor, term))
+    if len(done) + len(waiting) == len(total.args):
+        return total
+    return Add(*done, *(term for _, _, term in waiting))
+
+
+def _factor_of(kind: type, term: Expr) -> tuple[Any, Expr] | None:
+    factors = Mul.make_args(term)
+    found = next((x for x in factors if isinstance(x, kind)), None)
+    return None if found is None else (found, Mul(*(x for x in factors if x is not found)))
+
+
+def _integral_part(term: Expr) -> tuple[Any, Expr] | None:
+    return _factor_of(tm.Integral, term)
+
+
+def _join_integrals(first: Any, second: Any) -> Expr | None:
+    if first.args[:3] != second.args[:3]:
+        return None
+    if first.lower == second.lower:
+        return tm.Integral(*first.args[:3], second.upper, first.upper)
+    if first.upper == second.upper and first.upper.is_finite:
+        return tm.Integral(*first.args[:3], first.lower, second.lower)
+    return None
+
+
+def _exponential_power(node: Any) -> Any:
+    if node.is_Pow and not (node.exp.is_Rational and node.exp.q <= 2):
+        return exp(node.exp * log(node.base), evaluate=False)
+    return node
+
+
+def _normal_part(term: Expr) -> tuple[Any, Expr]:
+    """A term as (x, c) with term = c N(x). A term without N has x = oo."""
+    pieces = _factor_of(tm.NormalCdf, term)
+    return (sympy.oo, term) if pieces is None else (pieces[0].args[0], pieces[1])
+
+
+def _join_normals(upper: Any, lower: Any) -> Expr | None:
+    if sympy.oo not in (upper, lower):
+        return NormalMass(0, lower, upper)
+    if upper == lower:
+        return None
+    return tm.NormalCdf(-lower) if upper == sympy.oo else -tm.NormalCdf(-upper)
+
+
+def _join_exponentials(first: Expr, second: Expr) -> Expr | None:
+    if first == 0:
+        return None if second == 0 else -Expm1(second)
+    return Expm1(first) if second == 0 else None
+
+
+def _stabilise(node: Any) -> Any:
+    if node.is_Pow and node.base.is_positive:
+        return _exponential_power(node)
+    if isinstance(node, log) and node.args[0].is_Add and S.One in node.args[0].args:
+        return Log1p(node.args[0] - 1)
+    if node.is_Add:
+        node = _pair_off(node, _normal_part, _join_normals)
+        return _pair_off(node, _split_exponential, _join_exponentials) if node.is_Add else node
+    return _merge(node) if node.is_Mul else node
+
+
+def _absorb(node: Any) -> Any:
+    """exp(a) N(x) stays whole, because either factor alone may be out of range."""
+    if not node.is_Mul:
+        return node
+    exponent, rest = _split_exponential(node)
+    if exponent == 0 or exponent.is_nonpositive:
+        return node
+    if pieces := _factor_of(tm.NormalCdf, rest):
+        return pieces[1] * ScaledNcdf(exponent, *pieces[0].args)
+    if pieces := _factor_of(NormalMass, rest):
+        return pieces[1] * NormalMass(exponent, *pieces[0].args[1:])
+    return node
+
+
+merged = bottom_up(_merge)
+_stabilised = bottom_up(_stabilise)
+_absorbed = bottom_up(_absorb)
+_exponential_powers = bottom_up(_exponential_power)
+
+
+def exponential_form(expression: Expr) -> Expr:
+    """Powers as exponentials, one in each product. It is undefined where a base is negative."""
+    return merged(_exponential_powers(expression))
+
+
+def stable_form(expression: Expr) -> Expr:
+    """An equal expression with less cancellation."""
+    return _absorbed(_stabilised(merged(expression)))

@@ -1,0 +1,147 @@
+"""Adaptive Clenshaw-Curtis quadrature, for many points in step and at any precision."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from codegen.runtime.balls import Arithmetic, Ball, finite
+
+Integrand = Callable[[Ball], Any]
+
+
+@cache
+def clenshaw_curtis(n: int, bits: int) -> tuple[Any, Any]:
+    """Nodes on [0, 1]; then the weights, and the rules for the last two Chebyshev coefficients."""
+    with mpmath.workprec(bits + 10):
+        cosines = [mpmath.cospi(mpmath.mpf(k) / n) for k in range(2 * n)]
+        series = [mpmath.mpf(1 if 2 * j == n else 2) / (4 * j * j - 1) for j in range(n // 2 + 1)]
+        rows = []
+        for k in range(n + 1):
+            share = mpmath.mpf(1) / (2 * n if k in (0, n) else n)
+            waves = (series[j] * cosines[2 * j * k % (2 * n)] for j in range(1, n // 2 + 1))
+            last = share * (-1) ** k
+            rows.append([share * (1 - mpmath.fsum(waves)), last, last * cosines[k]])
+        nodes = np.array([(1 - c) / 2 for c in cosines[: n + 1]])
+    rules = np.array(rows).T
+    return (nodes.astype(float), rules.astype(float)) if bits == 53 else (nodes, rules)
+
+
+def panel_sums(f: Arithmetic, sample: Callable[[Any], Ball], left: Any, right: Any) -> Any:
+    """Per panel: its ends, integral, truncation error, other errors, and integral of |body|."""
+    n = 24 if f.bits == 53 or f.rough else 2 * (f.bits // 7)
+    nodes, rules = clenshaw_curtis(n, f.bits)
+    width = right - left
+    u = left + nodes.reshape(-1, *[1] * left.ndim) * width
+    # The end nodes stand just inside, so that a jump at an edge belongs to neither side.
+    size = abs(left) + abs(right)
+    nudge = np.minimum(size * f.eps * 32 + size * f.tolerance * f.rough / 4, width / 4096)
+    u[0], u[-1] = left + nudge, right - nudge
+    y = sample(u.reshape(-1, *left.shape[1:]))
+    values, errors = (
+        np.broadcast_to(part, (u.shape[0] * u.shape[1], *left.shape[1:])).reshape(n + 1, -1)
+        for part in (y.value, y.error)
+    )
+    total, last, before = rules @ values
+    mass = rules[0] @ abs(values)
+    moved = (abs(values[1] - values[0]) + abs(values[-1] - values[-2])) * nudge.ravel()
+    noise = rules[0] @ errors + mass * f.eps * 8
+    sums = np.array([total, (abs(last) + abs(before)) * 2, noise, mass]).reshape(4, *left.shape)
+    sums = sums * width
+    sums[2] = sums[2] + moved.reshape(left.shape) / 4
+    return np.concatenate([[left, right], np.where(width > 0, sums, width)])
+
+
+def refine(f: Arithmetic, sample: Callable[[Any], Ball], edges: Any) -> Ball:
+    """Halve each point's worst panels until the error is negligible, or give up."""
+    panels = panel_sums(f, sample, edges[:-1], edges[1:])
+    limit = len(edges) + (16 if f.bits == 53 else 4) * f.bits
+    while True:
+        total, truncation, noise, mass = panels[2:].sum(axis=1)
+        allowed = mass * f.tolerance + noise * 4
+        unsettled = truncation > allowed
+        if not unsettled.any():
+            return Ball(f, total, noise if f.rough else truncation + noise)
+        if panels.shape[1] > limit or panels.size > 2**25:
+            f.trouble = "an integral does not converge"
+            return Ball(f, total, np.where(unsettled, f.array(math.inf), truncation + noise))
+        share = np.where(unsettled, panels[3], 0)
+        worst = (share * 8 > share.max(axis=0)) & (share * len(share) > allowed)
+        count = max(1, int(worst.sum(axis=0).max()))
+        panels = np.take_along_axis(panels, np.argsort(-share, axis=0)[None], axis=1)
+        left, right = panels[:2, :count]
+        middle = (left + right) / 2
+        halves = panel_sums(f, sample, np.vstack([left, middle]), np.vstack([middle, right]))
+        panels = np.concatenate([halves, panels[:, count:]], axis=1)
+
+
+def towards_end(f: Arithmetic, body: Integrand, inner: Any, end: Any) -> Ball:
+    """The integral between `inner` and an end that is infinite or singular, on a log scale."""
+    far = ~finite(end)
+    reach = f.array(1.6 * f.bits) + inner * 0
+    end_or_inner = np.where(far, inner, end)
+    span = inner - end_or_inner
+    closest = f.raw("log", f.raw("divide", abs(span), abs(end_or_inner) * f.eps * 16))
+    reach = np.where(~far & (closest < reach), np.maximum(closest, 0), reach)
+    reach = np.where(~far & (span == 0), span, reach)
+    outwards = np.where(end > 0, 1, -1)
+
+    def sample(y: Any) -> Ball:
+        stretch = f.raw("exp", np.where(far, y, -y))
+        u = np.where(far, inner + (stretch - 1) * outwards, end_or_inner + stretch * span)
+        weight = np.where(far, stretch, stretch * abs(span))
+        return f.inside(body, f.rounded(u, 0)) * f.rounded(weight, 0, 4)
+
+    steps = f.array([0, *(2.0**-k for k in range(f.bits.bit_length(), -1, -2)), 1])
+    result = refine(f, sample, steps.reshape(-1, *[1] * inner.ndim) * reach)
+    rest = np.where(reach > 0, abs(sample(reach[None]).value[0]) * 8, reach)
+    if np.any(rest * rest > result.value * result.value * f.tolerance):
+        f.trouble = "an integral does not converge"
+    return Ball(f, result.value, result.error + rest)
+
+
+def integral(
+    f: Arithmetic, body: Integrand, lower: Any, upper: Any, marks: Sequence[Any] = ()
+) -> Ball:
+    """The integral of `body`. `marks` are the places of its peaks, kinks and jumps.
+
+    A mark is a ball, or an input function, which then finds its own.
+    """
+    a, b = f.number(lower), f.number(upper)
+    ends = np.array(np.broadcast_arrays(a.value, b.value, np.zeros([1] * (f.depth + 1)))[:2])
+    probe = f.inside(body, f.rounded(ends, 0))
+    if probe.value.ndim < ends.ndim:
+        return probe * (b - a)
+    ends, heights, doubts = np.broadcast_arrays(ends, abs(probe.value), probe.error)
+    known = (ends == ends).all(axis=0)
+    low, high = np.sort(np.where(known, ends, f.array(0)), axis=0)
+    flipped = ends[0] > ends[1]
+    hard = ~(finite(ends) & finite(heights + doubts))
+    hard_low, hard_high = (np.where(flipped, hard[1 - k], hard[k]) & (low < high) for k in (0, 1))
+
+    middle = np.where(finite(low), np.where(finite(high), (low + high) / 2, low + 1), high - 1)
+    middle = np.where(finite(middle), middle, f.array(0))
+    places = [middle] if hard_low.any() or hard_high.any() else []
+    for mark in marks:
+        found = [mark.value] if isinstance(mark, Ball) else mark.breaks(f, low, high)
+        for place in found:
+            within = (place > low) & (place < high)
+            if within.any():
+                places.append(np.where(within, place, places[0] if places else low))
+    inner = np.sort(np.array(places or [low]), axis=0)
+    first, last = np.where(hard_low, inner[0], low), np.where(hard_high, inner[-1], high)
+    edges = np.array([first, *(inner if places else ()), last])
+    result = refine(f, lambda u: f.inside(body, f.rounded(u, 0)), edges)
+    for needed, start, end in (hard_low, first, low), (hard_high, last, high):
+        if needed.any():
+            start = np.where(needed, start, middle)
+            result = result + towards_end(f, body, start, np.where(needed, end, start))
+    slack = np.where(hard, f.array(0), heights + doubts)
+    error = result.error + slack[0] * a.error + slack[1] * b.error
+    value = np.where(flipped, -result.value, result.value)
+    return f.where(known, Ball(f, value, error), math.nan)
