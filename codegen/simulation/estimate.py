@@ -23,6 +23,7 @@ from theorems.quantity import Quantity
 
 PATHS = 200_000
 STEPS = 128
+FEWEST_PATHS = 100
 MOST_STEPS = 65_536
 _CHUNK_VALUES = 1 << 22
 _ROUNDING = 1e-9
@@ -74,13 +75,13 @@ def simulate(
 ) -> Estimate:
     """Estimate a quantity's definition. The numbers depend on the seed, not on the executor.
 
-    A value is a number or, for a function of time, an expression in one symbol.
+    A value is a number, or text as for `evaluate`; a function of time is an expression in `u`.
     """
-    if paths < 100 or not 2 <= steps <= MOST_STEPS or seed < 0:
-        raise SymcalcError(f"give at least 100 paths, 2 to {MOST_STEPS} steps and a seed from 0")
-    if unknown := sorted(set(values) - set(quantity.inputs)):
-        raise SymcalcError(f"{unknown[0]} is not an input; they are {', '.join(quantity.inputs)}")
-    problem = pose(quantity, {name: tm.term(value) for name, value in values.items()})
+    if paths < FEWEST_PATHS or not 2 <= steps <= MOST_STEPS or seed < 0:
+        raise SymcalcError(
+            f"give {FEWEST_PATHS} paths or more, 2 to {MOST_STEPS} steps and a seed >= 0"
+        )
+    problem = pose(quantity, values)
     with np.errstate(all="ignore"):
         grid, cut = choose_grid(problem, steps, seed)
     rows = 2 * len(grid.nodes) * max(1, len(problem.system.laws))

@@ -7,7 +7,10 @@ from typing import Any
 
 from sympy import Expr, S, Symbol
 
+from codegen.evaluation import find_input
+from codegen.formula import formula_of
 from codegen.simulation.laws import NotSimulable
+from codegen.values import parse_value
 from symcalc import terms as tm
 from theorems.quantity import Quantity
 
@@ -26,17 +29,22 @@ class MissingInput(NotSimulable):
 class Setting:
     """The values of the constants, the functions of time and the states of a quantity."""
 
-    def __init__(self, quantity: Quantity, values: Mapping[str, Expr]) -> None:
+    def __init__(self, quantity: Quantity, values: Mapping[str, Any]) -> None:
         self.model = quantity.model
         self._names = {meaning: name for name, meaning in quantity.inputs.items()}
         self._constants: dict[Any, Any] = {}
         self.states: dict[Any, Expr] = {}
         states = {}
-        for name, value in values.items():
-            meaning = quantity.inputs[name]
-            if isinstance(meaning, tm.Function):
-                time = next(iter(tm.free(value)), tm.fresh())
-                self._constants[meaning] = tm.abbreviation(name, (time,), value)
+        formula = formula_of(quantity)
+        for name, given in values.items():
+            meaning = quantity.inputs[find_input(formula, name).name]
+            is_function = isinstance(meaning, tm.Function)
+            variables = _variables(meaning) if is_function else {}
+            value = (
+                parse_value(name, given, variables) if isinstance(given, str) else tm.term(given)
+            )
+            if is_function:
+                self._constants[meaning] = tm.abbreviation(name, tuple(variables.values()), value)
             elif isinstance(meaning, Symbol):
                 self._constants[meaning] = value
             else:
@@ -86,3 +94,8 @@ class Setting:
         if unknown in self._names:
             return MissingInput(self._names[unknown])
         return NotSimulable(f"the paths depend on {unknown}, which is not an input")
+
+
+def _variables(function: tm.Function) -> dict[str, Symbol]:
+    names = ["u"] if len(function.parameters) == 1 else map(str, function.parameters)
+    return {name: tm.real(name) for name in map(tm.identifier, names)}

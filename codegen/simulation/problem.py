@@ -35,7 +35,7 @@ class Problem:
     known: Mapping[Symbol, Expr]
 
 
-def pose(quantity: Quantity, values: Mapping[str, Expr]) -> Problem:
+def pose(quantity: Quantity, values: Mapping[str, Any]) -> Problem:
     """Read the definition and the model's hypotheses; never the closed form or its proof."""
     if not tm.contains(tm.unfold(quantity.definition), tm.Expectation):
         raise NotSimulable(f"{quantity.definition} is not an expectation")

@@ -51,8 +51,7 @@ def test_the_reference_filtration_does_not_know_of_survival():
     m = Model()
     tau = m.cox_time(m.function("gamma", nonnegative=True))
     alive = defined(m, probability(tau > 2, given=m.F(1)), on=[tau > 1])
-    steps = sympy.Piecewise((0.1, u < 0.7), (0.5, True))
-    assert_estimates(alive, {"gamma": steps}, exp(-0.07 - 0.65), within=0.06)
+    assert_estimates(alive, {"gamma": "0.1 if u < 0.7 else 0.5"}, exp(-0.07 - 0.65), within=0.06)
 
 
 def test_a_random_intensity_read_at_default():

@@ -34,7 +34,7 @@ def test_the_refusal_names_the_cause(reason):
 
 def test_an_unknown_input_is_named():
     m = Model()
-    with pytest.raises(SymcalcError, match="sigma is not an input"):
+    with pytest.raises(SymcalcError, match="unknown input 'sigma'"):
         simulate(defined(m, E(m.brownian("W")(1))), {"sigma": 1})
 
 
