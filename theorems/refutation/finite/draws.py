@@ -47,18 +47,20 @@ class Draws:
 
     An outcome has a `base` label, which is all that the reference filtration may learn, and an
     `extra` one. In a product the two are independent, which gives independence and immersion.
+    In a late attempt all news comes at the last date, after a random time could have told it.
     """
 
     def __init__(self, plan: Plan, size: int, rng: Random, times: Sequence[Symbol]) -> None:
         self.plan, self.size, self.rng, self.times = plan, size, rng, times
         wanted = plan.stated(tm.Immersed) or plan.stated(tm.Independent)
-        self.is_product = rng.random() < (0.85 if wanted else 0.15)
+        hidden = any(isinstance(name, tm.RandomTime) for name in plan.names)
+        self.is_late = rng.random() < (0.4 if hidden else 0.2)
+        self.is_product = rng.random() < (0.85 if wanted else 0.1)
         if self.is_product:
             divisors = [k for k in range(2, size) if size % k == 0] or [1, size]
             columns = rng.choice(divisors)
             self.base = [k // columns for k in range(size)]
         else:
-            hidden = any(isinstance(name, tm.RandomTime) for name in plan.names)
             rows = rng.choice([size, max(size - 1, 1), *[(size + 1) // 2] * (3 * hidden), size])
             self.base = [k * rows // size for k in range(size)]
         self.extra = [k - self.base.index(label) for k, label in enumerate(self.base)]
@@ -133,7 +135,8 @@ class Draws:
         periods = [k for k, may_change in enumerate(news) if may_change]
         count = len(blocks[0]) - 1
         count = count if rng.random() < 0.6 else rng.randint(count // 2, count)
-        splits = rng.choices([*periods, periods[-1]], k=count) if periods else []
+        periods = periods[-1:] if self.is_late else periods
+        splits = rng.choices(periods, k=count) if periods else []
         for k in range(len(news)):
             for _ in range(splits.count(k)):
                 block = max(blocks, key=lambda block: (len(block) > 1, rng.random() * len(block)))
@@ -191,7 +194,7 @@ class Draws:
             return tuple(columns[label][k] for k, label in enumerate(self.extra))
         if rng.random() < 0.15:
             return self._stopping_time(blocks, scope)
-        pool = [*space.dates, *space.dates, *[INFINITY] * rng.randrange(2)]
+        pool = [space.dates[0], *space.dates, *space.dates, *[INFINITY] * rng.randrange(2)]
         times = [rng.choice(pool) for _ in range(self.size)]
         for block in blocks[-1] if spares else ():
             times[rng.choice(block)] = INFINITY

@@ -41,7 +41,8 @@ class Plan:
         for hypothesis in hypotheses:
             for name in _constrained(hypothesis):
                 self._about[name].append(hypothesis)
-        self.by_rank = _ranked(self.names, self.stated(tm.Relation))
+        ranked = _ranked(self.names, self.stated(tm.Relation))
+        self.by_rank = [name for name in ranked if name in self.subject]
         properties = self.stated(tm.Has)
         self._choices = [found for h in hypotheses if (found := solutions(h, properties))]
         self._orders: dict[tuple[int, ...], tuple[list[Step], list[Step]]] = {}
@@ -75,7 +76,7 @@ class Plan:
                 order.append(name)
 
         for kind in tm.Function, Symbol:
-            for name in self.names:
+            for name in *self.subject, *self.names:
                 if isinstance(name, kind):
                     visit(name)
         for name in tm.P, *self.subject:

@@ -86,7 +86,8 @@ class Trajectory:
         return self._end(k, False) if is_cut else self._within(k, time)
 
     def jump(self, time: Scalar) -> Vector:
-        return each(sub, self.value(time), self.left(time))
+        """The mass that the paths put at a time, unknown for those that leave it by a jump."""
+        return self._if_right_continuous(each(sub, self.value(time), self.left(time)), time)
 
     def slope(self, time: Scalar) -> Vector:
         """The derivative between the cuts, and 0 at them."""
@@ -98,12 +99,11 @@ class Trajectory:
 
     def as_integrator(self, instant: Instant) -> Vector:
         """The paths on a cell, unknown for those that enter it by a jump from the right."""
-        return each(
-            lambda x, at, after: x if same(at, after) else UNKNOWN,
-            self.value(instant.time),
-            self.value(instant.lower),
-            self.right(instant.lower),
-        )
+        return self._if_right_continuous(self.value(instant.time), instant.lower)
+
+    def _if_right_continuous(self, vector: Vector, time: Scalar) -> Vector:
+        sides = self.value(time), self.right(time)
+        return each(lambda x, at, after: x if same(at, after) else UNKNOWN, vector, *sides)
 
     def steps(self, lower: Scalar, upper: Scalar) -> tuple[list[Vector], list[Vector]]:
         """Over (lower, upper]: the change of the formula along each cell, and the points."""
