@@ -1,0 +1,1 @@
+"""The grammar of the `% symcalc:` comments, which builds the model."""

@@ -1,0 +1,110 @@
+r"""Conditions written beside a relation: `\text{for } t \le T`, `\text{on } \{\tau > t\}`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import networkx as nx
+from sympy import Expr, S, Symbol
+
+from symcalc import terms as tm
+from symcalc.latex.reader.claims import blamed_on
+from symcalc.latex.reader.cursor import Tokens
+from symcalc.latex.reader.formulas import events, lookup
+from symcalc.latex.reader.formulas.parser import Parser
+from symcalc.latex.reader.hypotheses import contradiction
+from symcalc.latex.reader.scope import Scope
+from symcalc.latex.reader.suggestions import Undeclared
+from symcalc.latex.reader.tokens import Token, Unreadable
+from symcalc.model.model import Model
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """The names and hypotheses in force for a chain, and the event on which it is claimed."""
+
+    scope: Scope
+    event: Expr = S.One
+
+    def applied(self, claim: tm.Relation, sign: Token) -> tm.Relation:
+        if self.event == 1:
+            return claim
+        if claim.op not in ("=", "<=", ">=") or tm.contains(claim, tm.Differential):
+            raise Unreadable(sign, "multiply both sides by the indicator of the event instead")
+        return tm.Relation(self.event * claim.left, claim.op, self.event * claim.right)
+
+    def guarded(self, denominator: Expr) -> Expr:
+        """What must not be zero, given that a denominator matters only on the event."""
+        return self.event * denominator + 1 - self.event
+
+
+def restriction(scope: Scope, conditions: list[Tokens]) -> Restriction:
+    """A variable that a condition introduces is a constant of the step's own model."""
+    if not conditions:
+        return Restriction(scope)
+    own = scope.copy()
+    event: Expr = S.One
+    for tokens in conditions:
+        with blamed_on(tokens[0]):
+            holds = _event(own, tokens)
+            factors = [x for x in holds.as_ordered_factors() if x != 1]
+            for factor in factors:
+                if isinstance(factor, tm.Indicator) and not tm.is_random(factor):
+                    own.model.assume(factor.event)
+                else:
+                    event *= factor
+    if own.model.hypotheses != scope.model.hypotheses and contradiction(own.model):
+        raise Unreadable(conditions[0][0], "this condition contradicts the declarations")
+    return Restriction(own, event)
+
+
+def _event(scope: Scope, tokens: Tokens) -> Expr:
+    while True:
+        p = Parser(scope)
+        try:
+            with p.setting(now=None):
+                if events.is_event(tokens):
+                    return events.event(p, tokens, tokens[0])
+                p.expression(tokens, tokens[0])
+        except Undeclared as fault:
+            if fault.kind not in ("constant", "time") or fault.token not in tokens:
+                raise
+            scope.model.constant(fault.latex)
+            scope.refresh()
+            continue
+        if not isinstance(lookup.whole(p, tokens), Symbol):
+            raise Unreadable(tokens[0], "this condition is not a relation")
+        return S.One
+
+
+def may_be_a_condition(claim: tm.Relation, earlier: set[Symbol], model: Model) -> bool:
+    """Whether a bare inequality may restrict what precedes it, and it would make a difference."""
+    sides = claim.left, claim.right
+    plain = all(x.is_Atom or isinstance(x, tm.RandomTime | tm.Variable) for x in sides)
+    if claim.op == "=" or not plain or earlier.isdisjoint(sides):
+        return False
+    return not _is_declared(claim.ascending, model)
+
+
+def mentioned(claim: tm.Relation) -> set[Symbol]:
+    return {x for x in tm.subterms(claim) if isinstance(x, Symbol | tm.RandomTime | tm.Variable)}
+
+
+def _is_declared(claim: tm.Relation, model: Model) -> bool:
+    """Whether the inequality is a chain of declared ones."""
+    order = nx.DiGraph()
+    order.add_nodes_from((claim.left, claim.right))
+    strict = []
+    for known in (each.ascending for each in model.stated(tm.Relation)):
+        if known == claim:
+            return True
+        if known.op != "!=":
+            order.add_edge(known.left, known.right)
+        if known.op == "<":
+            strict.append((known.left, known.right))
+    above = {claim.left, *nx.descendants(order, claim.left)}
+    below = {claim.right, *nx.ancestors(order, claim.right)}
+    is_less = any(a in above and b in below for a, b in strict)
+    if claim.op == "!=":
+        return is_less or _is_declared(tm.Relation(claim.right, "<", claim.left), model)
+    return is_less if claim.op == "<" else claim.right in above
