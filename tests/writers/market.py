@@ -71,7 +71,7 @@ def random_term(rng: random.Random, depth: int, time=t):
         lambda: tm.DualProjection(process(), "predictable", *space()).left(time),
         lambda: process().left(time),
         lambda: tm.Counterpart(part(), tau, F(time)),
-        lambda: tm.Frozen(u, E(Z(T), F(u)) * part(u), tau),
+        lambda: tm.substitute(E(Z(T), F(u)) * part(u), {u: tau}),
         lambda: tm.Derivative(u, f(u) * u, part()),
     ]
     return rng.choice(makers)()

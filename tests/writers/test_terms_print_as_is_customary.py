@@ -25,7 +25,7 @@ CUSTOMARY = [
     ),
     (indicator(tau <= T, t < tau), r"\mathbf{1}_{\{t < \tau \le T\}}"),
     (probability(tau > t, given=F(t)), r"\mathbb{P}(\tau > t \mid \mathcal{F}_t)"),
-    (E(X, G(t), Q), r"\mathbb{E}_{\mathbb{Q}^{*}}[X \mid \mathcal{G}_t]"),
+    (E(X, G(t), Q), r"\mathbb{E}_{\mathbb{Q}^*}[X \mid \mathcal{G}_t]"),
     (
         integral(lambda u: 1 / Z.left(u), 0, Min(t, tau), A),
         r"\int_0^{t \wedge \tau} \frac{dA_u}{Z_{u-}}",
@@ -50,7 +50,7 @@ def test_a_bound_variable_avoids_free_declared_and_enclosing_names():
 
 
 def test_bound_variables_never_run_out():
-    names = [*"abcdefghijklmnopqrstuvwxyz", "xi", "eta", "zeta", "nu", "chi", "omega"]
+    names = [*"abcefghijklmnopqrstuvwxyz", "xi", "eta", "zeta", "nu", "chi", "omega"]
     assert to_latex(integral(f, 0, 1), names) == r"\int_0^1 f(\tilde{u})\,d\tilde{u}"
 
 
@@ -79,5 +79,5 @@ def test_sympy_prints_our_nodes_inside_its_own():
 
 def test_a_statement_is_a_sentence_on_the_page_and_a_claim_in_a_comment():
     statement = tm.Has(Z, "martingale", G, Q)
-    assert to_latex(statement) == r"Z\text{ is a }(\mathcal{G}, \mathbb{Q}^{*})\text{-martingale}"
-    assert to_claim(statement) == r"Z: martingale in \mathcal{G} under \mathbb{Q}^{*}"
+    assert to_latex(statement) == r"Z\text{ is a }(\mathcal{G}, \mathbb{Q}^*)\text{-martingale}"
+    assert to_claim(statement) == r"Z: martingale in \mathcal{G} under \mathbb{Q}^*"

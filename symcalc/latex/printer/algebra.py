@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -163,7 +164,9 @@ class Algebra:
         above, below = self._ordered(above), self._ordered(below)
         if not below:
             return self._row(above, closing)
-        if self.in_script or self.inline:
+        # After a slash, 2 (a + b) would be read as 2 a + 2 b.
+        spreads = len(below) == 2 and below[0].is_Number and isinstance(below[1], Add)
+        if (self.in_script or self.inline) and not spreads:
             return self._slashed(above, below, closing)
         if lift and not above and not below[0].is_Number and width(self._bare(below)) <= self.room:
             return Piece(rf"\frac{{{closing}}}{{{self._bare(below)}}}", Level.PRODUCT)
@@ -346,7 +349,8 @@ def _may_end(factor: Any, closing: str) -> bool:
 
 
 def _between(factor: Any, shown: str) -> str:
-    if shown[0].isdigit():
+    like_an_argument = isinstance(factor, tm.Evaluation) and re.match(r"(\\[bB]igg?l)?\(", shown)
+    if shown[0].isdigit() or like_an_argument:
         return r" \cdot "
     spaced = isinstance(factor, tm.Differential | tm.Expectation) or shown.startswith(r"\mathbf")
     return GAP + ("\\," if spaced else "")

@@ -45,7 +45,7 @@ def spell(name: str) -> str:
     """A declared name as it is shown."""
     shown = re.sub(r"[^ -~]", lambda match: _symbol(match[0]), tm.latex_name(name))
     shown = re.sub(r"(?<!\\)([%&$])", r"\\\1", shown).strip()
-    return re.sub(r"([_^])\{([A-Za-z0-9])\}", r"\1\2", shown)
+    return re.sub(r"([_^])\{([A-Za-z0-9*])\}", r"\1\2", shown)
 
 
 def greek(character: str) -> str | None:
