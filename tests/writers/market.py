@@ -80,4 +80,10 @@ def random_term(rng: random.Random, depth: int, time=t):
 def random_terms(seed: int, count: int, depth: int = 3):
     rng = random.Random(seed)
     terms = (random_term(rng, depth) for _ in range(count))
-    return [term for term in terms if not term.has(sympy.zoo, sympy.nan, sympy.I)]
+    return [term for term in terms if not any(map(is_degenerate, tm.subterms(term)))]
+
+
+def is_degenerate(node):
+    return node in (sympy.zoo, sympy.nan, sympy.I) or (
+        isinstance(node, tm.Binder) and node.args[1] == 0
+    )

@@ -22,6 +22,7 @@ from symcalc.latex.printer.spelling import (
     spell,
     split_scripts,
 )
+from symcalc.latex.printer.width import width
 
 _DOT = r"\cdot"
 _NO_TIME = r"\relax"
@@ -269,12 +270,15 @@ class Formulas(Algebra):
         own = is_derivative and term.point.is_Symbol and term.point not in tm.free(term.body)
         letters = self.text(term.point) if own else POINTS if is_derivative else TIMES
         with self.binding(term, letters) as letter:
-            body = self.fenced(self.text(term.body))
+            body = self.fenced(self.text(term.body)) if is_derivative else self.text(term.body)
         if is_derivative:
             body = rf"\frac{{{d}}}{{{d}{letter}}}{body}"
         if own:
             return Piece(body, Level.OPEN)
-        return Piece(rf"{body}{self.size(body)}|_{{{letter} = {point}}}", Level.OPEN)
+        if width(body) <= self.room:
+            return Piece(rf"{{\left. {body} \right|_{{{letter} = {point}}}}}", Level.POWER)
+        body = self.fenced(body)
+        return Piece(self.fenced(rf"{body}{self.size(body)}|_{{{letter} = {point}}}"))
 
     def _sum(self, total: Expr) -> Piece:
         """A value less its own left limit is a jump."""
