@@ -1,0 +1,1 @@
+"""The normal form, the zero test and order reasoning."""

@@ -1,0 +1,122 @@
+"""Values and one-sided limits of processes, in the normal form."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sympy import Expr, S, Symbol
+
+from symcalc import terms as tm
+from symcalc.algebra import indicators
+from symcalc.algebra import normal as nf
+from symcalc.calculus import jumps
+from symcalc.model import paths, processes
+from symcalc.model.context import Context
+from symcalc.terms import Indicator, Left, Path, Process, Property, Relation, Value
+
+_FROM_ZERO = (tm.Covariation, tm.ContinuousCovariation, tm.Bracket, tm.DualProjection)
+_FROM_THE_LEFT = {"<": "<=", "<=": "<=", ">": ">", ">=": ">"}
+_FROM_THE_RIGHT = {"<": "<", "<=": "<", ">": ">=", ">=": ">="}
+
+
+def evaluation(ctx: Context, node: tm.Evaluation | tm.Frozen) -> Expr:
+    if isinstance(node, tm.Frozen):
+        return nf.branch(ctx, [node.point], lambda c, time: _frozen(c, node, time))
+    read = _left if isinstance(node, Left) else _value
+    return nf.branch(ctx, [node.time], lambda c, time: read(c, tm.unfold(node.process), time))
+
+
+def _frozen(ctx: Context, node: tm.Frozen, point: Expr) -> Expr:
+    if not tm.is_random(point):
+        return nf.normal(ctx, node.open(point)[1])
+    inner, u = ctx.bind(0 if isinstance(point, tm.RandomTime) else S.NegativeInfinity)
+    result = tm.substitute(nf.normal(inner, node.open(u)[1]), {u: point})
+    return nf.atom(ctx, result) if result == node else nf.normal(ctx, result)
+
+
+def normal_process(ctx: Context, process: Process) -> Process:
+    """A process with each of its parts in normal form."""
+    if isinstance(process, Path):
+        inner, u = ctx.sure.focus([process]).bind()
+        return Path(u, nf.normal(inner, process(u)))
+    parts = [normal_process(ctx, x) if isinstance(x, Process) else x for x in process.args]
+    if isinstance(process, tm.Covariation | tm.ContinuousCovariation | tm.Bracket):
+        parts[:2] = (tm.ordered(parts[:2]) * 2)[:2]
+    return process.func(*parts)
+
+
+def _value(ctx: Context, process: Process, time: Expr) -> Expr:
+    if isinstance(process, Path):
+        return nf.normal(ctx, process(time))
+    process = normal_process(ctx, process)
+    if time == 0 and (start := _start(ctx, process)) is not None:
+        return start
+    return nf.atom(ctx, Value(process, time))
+
+
+def _start(ctx: Context, process: Process) -> Expr | None:
+    if isinstance(process, tm.Exponential):
+        return S.One
+    if isinstance(process, _FROM_ZERO) or processes.poisson(ctx, process):
+        return S.Zero
+    for _, trace in processes.stated(ctx, process, Property.BROWNIAN, S.Zero):
+        ctx.note(*trace)
+        return S.Zero
+    return None
+
+
+def _left(ctx: Context, process: Process, time: Expr) -> Expr:
+    if time == 0:
+        return nf.normal(ctx, process(time))
+    inner, u = ctx.bind(0, time) if not tm.is_random(time) else ctx.bind()
+    value = nf.normal(inner, process(u))
+    limit = left_limit(inner, value, u)
+    if not (isinstance(limit, Left) and limit.time == u and u not in tm.free(limit.process)):
+        return nf.normal(ctx, tm.substitute(limit, {u: time}))
+    if jumps.never_jumps_at(ctx, limit.process, time):
+        return nf.normal(ctx, limit.process(time))
+    return nf.atom(ctx, Left(limit.process, time))
+
+
+def left_limit(
+    ctx: Context, value: Expr, u: Symbol, keep: Callable[[Expr], bool] = lambda _: False
+) -> Expr:
+    """The left limit of `u -> value`, taken factor by factor. Atoms to `keep` stay as they are."""
+
+    def of_atom(atom: Expr) -> Expr:
+        if paths.left_continuous(ctx.bare, atom, u) or keep(atom):
+            return atom
+        return Left(Path(u, atom), u)
+
+    return _limit(value, u, _FROM_THE_LEFT, of_atom)
+
+
+def right_limit(value: Expr, u: Symbol) -> Expr:
+    """The term with its left limits and its indicators of `u` made right-continuous.
+
+    It differs from `value` at countably many times at most.
+    """
+
+    def of_atom(atom: Expr) -> Expr:
+        is_left = isinstance(atom, Left) and atom.time == u and u not in tm.free(atom.process)
+        return atom.process(u) if is_left else atom
+
+    return _limit(value, u, _FROM_THE_RIGHT, of_atom)
+
+
+def _limit(value: Expr, u: Symbol, ops: dict[str, str], of_atom: Callable[[Expr], Expr]) -> Expr:
+    if u not in tm.free(value) or value == u:
+        return value
+    if isinstance(value, Indicator):
+        threshold = indicators.threshold(value.event, u)
+        if threshold is None:
+            return of_atom(value)
+        if threshold.op not in ops:
+            return S.Zero if threshold.op == "=" else S.One
+        return Indicator(Relation(u, ops[threshold.op], threshold.right).ascending)
+    if isinstance(value, tm.Call):
+        arguments = [_limit(x, u, ops, of_atom) for x in value.arguments]
+        return tm.Call(value.function, value.orders, arguments)
+    if isinstance(value, paths.CONTINUOUS):
+        return value.func(*(_limit(part, u, ops, of_atom) for part in value.args))
+    return of_atom(value)

@@ -1,0 +1,195 @@
+"""Signs and orders: what the hypotheses and the supposed events imply."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Any
+
+from sympy import Add, Expr, Min, Mul, Pow, S, exp
+
+from symcalc import terms as tm
+from symcalc.algebra import bounds, equations, indicators, rational, smt
+from symcalc.algebra import normal as nf
+from symcalc.errors import Refusal
+from symcalc.kernel.fact import Obligation
+from symcalc.model.context import Context, query
+from symcalc.terms import Relation
+
+MAX_ATOMS = 60
+_COMPARE = {"<": S.Zero.__lt__, "<=": S.Zero.__le__, "=": S.Zero.__eq__, "!=": S.Zero.__ne__}
+
+
+def holds(ctx: Context, relation: Relation) -> bool:
+    """Whether a relation follows. False means only that no proof was found."""
+    return bool(_holds(ctx.bare, relation.ascending))
+
+
+def at_most(ctx: Context, smaller: Expr, larger: Expr) -> bool:
+    return smaller == larger or holds(ctx, Relation(smaller, "<=", larger))
+
+
+def positive(ctx: Context, value: Expr) -> bool:
+    return holds(ctx, Relation(0, "<", value))
+
+
+def nonnegative(ctx: Context, value: Expr) -> bool:
+    return at_most(ctx, S.Zero, value)
+
+
+def nonzero(ctx: Context, value: Expr) -> bool:
+    return holds(ctx, Relation(0, "!=", value))
+
+
+def direction(ctx: Context, value: Expr) -> int:
+    """1 if the term is nonnegative, -1 if it is nonpositive, and 0 if neither is known."""
+    return 1 if nonnegative(ctx, value) else -1 if nonnegative(ctx, -value) else 0
+
+
+def require(ctx: Context, relation: Relation) -> None:
+    if not holds(ctx, relation):
+        raise Refusal(needs=relation)
+
+
+def ceiling(ctx: Context, value: Expr) -> Expr | None:
+    """A finite deterministic upper bound."""
+    if not tm.is_random(value):
+        return None if value.is_infinite else value
+    related = [e.statement for a in smt.atoms(value) for e in ctx.knowledge.relations.get(a, ())]
+    sides = [side for r in (*ctx.given, *related) for side in (r.left, r.right)]
+    if tm.contains(value, tm.Process):
+        cores = (equations.core(entry.statement) for entry in ctx.knowledge.universals)
+        sides += [x for r in cores if isinstance(r, Relation) for x in (r.left, r.right)]
+    members = value.args if isinstance(value, Min) else ()
+    for side in dict.fromkeys((*members, *sides, S.One)):
+        closed = not any(symbol.name.startswith("#") for symbol in tm.free(side))
+        if closed and not tm.is_random(side) and not side.is_infinite:
+            for bound in side, -side:
+                if at_most(ctx, value, bound):
+                    return bound
+    return None
+
+
+@query
+def _holds(ctx: Context, relation: Relation) -> bool:
+    if relation in ctx.given:
+        return True
+    left, op, right = relation.left, relation.op, relation.right
+    if left.is_infinite or right.is_infinite:
+        return _with_infinity(ctx, left, op, right)
+    try:
+        gap, trace = ctx.traced(lambda: nf.normal(ctx, right - left))
+    except Refusal:
+        return False
+    if any(isinstance(item, Obligation) and ctx.variables for item in trace):
+        return False
+    ctx.note(*trace)
+    if gap.is_Rational:
+        return bool(_COMPARE[op](gap))
+    if op in ("=", "<=") and gap.is_Add and rational.is_zero(gap):
+        return True
+    if op == "!=" and not gap.is_Add and not indicators.split(gap)[0] and len(gap.args) > 1:
+        bases = [x.base if isinstance(x, Pow) else x for x in Mul.make_args(gap)]
+        if bases != [gap] and all(nonzero(ctx, base) for base in bases):
+            return True
+    if op in ("<", "<=") and ctx.attempt(lambda: _by_terms(ctx, gap, op == "<")):
+        return True
+    if refutes(ctx, Relation(0, op, gap).negated):
+        return True
+    return op != "=" and gap.is_Add and bool(ctx.attempt(lambda: _by_factors(ctx, gap, op)))
+
+
+def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
+    if left == right:
+        return op in ("=", "<=")
+    if op in ("<", "<=") and (left == S.Infinity or right == S.NegativeInfinity):
+        return refutes(ctx, Relation(left, op, right).negated)
+    if op == "<=":
+        return True
+    other = right if left.is_infinite else left
+    if not any(isinstance(atom, tm.RandomTime) for atom in smt.atoms(other)):
+        return op != "="
+    return isinstance(other, tm.RandomTime) and refutes(ctx, Relation(left, op, right).negated)
+
+
+def _by_terms(ctx: Context, gap: Expr, strict: bool) -> bool:
+    """Every monomial is a product of nonnegative factors, on its own events."""
+    if isinstance(gap, exp):
+        return True
+    if not (gap.is_Add or gap.is_Mul or gap.is_Pow) or len(smt.atoms(gap)) > MAX_ATOMS:
+        return False
+    parts = Add.make_args(gap)
+    if len(parts) > 1:
+        if all(atom.is_Symbol for atom in smt.atoms(gap)) or any(
+            part.as_coeff_Mul()[0] < 0 for part in parts
+        ):
+            return False
+        return all(nonnegative(ctx, part) for part in parts) and (
+            not strict or any(positive(ctx, part) for part in parts)
+        )
+    events, rest = indicators.split(gap)
+    if events:
+        return not strict and nonnegative(ctx.assume(*events), rest)
+    return _signed_product(ctx, *rational.factor(gap), strict)
+
+
+def _signed_product(ctx: Context, content: Expr, factors: list[Any], strict: bool) -> bool:
+    sign = 1 if content > 0 else -1
+    op = "<" if strict else "<="
+    for base, k in factors:
+        if k.is_even:
+            if strict and not nonzero(ctx, base):
+                return False
+        elif not holds(ctx, Relation(0, op, base)):
+            if not k.is_Integer or not holds(ctx, Relation(base, op, 0)):
+                return False
+            sign = -sign
+    return sign > 0
+
+
+def _by_factors(ctx: Context, gap: Expr, op: str) -> bool:
+    if indicators.events_of(gap) or len(smt.atoms(gap)) > MAX_ATOMS:
+        return False
+    content, factors = rational.factor(gap)
+    if len(factors) == 1 and factors[0][1] == 1:
+        return False
+    if op == "!=":
+        return content != 0 and all(nonzero(ctx, base) for base, _ in factors)
+    return _signed_product(ctx, content, factors, op == "<")
+
+
+def refutes(ctx: Context, *relations: Relation, work: int = smt.WORK) -> bool:
+    """Whether relations in normal form contradict what is known of their atoms."""
+    clauses: dict[smt.Clause, tuple[Any, ...]] = {(r,): () for r in relations}
+    seen: dict[Expr, None] = {}
+    queue = [atom for r in relations for atom in smt.atoms(r)]
+
+    def add(found: Any) -> None:
+        for clause, trace in found or ():
+            if clause not in clauses:
+                clauses[clause] = trace
+                queue.extend(atom for r in clause for atom in smt.atoms(r))
+
+    paired: set[tuple[Expr, Expr]] = set()
+    while queue and len(seen) < MAX_ATOMS:
+        atom = queue.pop(0)
+        if atom not in seen:
+            seen[atom] = None
+            add(((r,), ()) for r in ctx.given if atom in smt.atoms(r))
+            add(((e.statement,), e.trace) for e in ctx.knowledge.relations.get(atom, ()))
+            add(bounds.of_atom(ctx, atom))
+        if not queue:
+            for pair in combinations(list(seen), 2):
+                if pair not in paired:
+                    paired.add(pair)
+                    add(bounds.of_pair(ctx, *pair))
+    if len(clauses) == 1 and len(seen) == 1 and _is_linear(relations[0]):
+        return False
+    listed = tuple(clauses)
+    core = smt.contradiction(listed, work)
+    return core is not None and ctx.note(*(item for i in core for item in clauses[listed[i]]))
+
+
+def _is_linear(relation: Relation) -> bool:
+    """Whether the relation compares one bare unknown with a number."""
+    gap = relation.left - relation.right
+    return bool(gap.as_coeff_Add()[1].as_coeff_Mul()[1] in smt.atoms(gap))

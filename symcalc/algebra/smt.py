@@ -1,0 +1,87 @@
+"""Entailment between polynomial inequalities, decided by z3 with a fixed budget of work.
+
+Everything that is not arithmetic is an unknown real number to z3. Only its proofs are used:
+its counterexamples may be spurious.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import count
+from typing import Any
+
+from sympy import Add, Expr, Mul, Pow, S, exp
+
+from symcalc.terms import Indicator, Relation
+
+Clause = tuple[Relation, ...]  # a disjunction
+WORK = 40_000
+MAX_POWER = 12
+
+_NUMBERS = count()
+
+
+@cache
+def _name(atom: Expr) -> str:
+    return f"a{next(_NUMBERS)}"
+
+
+@lru_cache(1 << 16)
+def _encode(value: Any) -> tuple[str, tuple[Expr, ...]]:
+    """SMT-LIB text for a term or a relation, and the atoms in it."""
+    if isinstance(value, Relation):
+        return _applied("distinct" if value.op == "!=" else value.op, [value.left, value.right])
+    if value.is_Rational:
+        size = f"(/ {abs(value.p)}.0 {value.q}.0)"
+        return (size if value >= 0 else f"(- {size})"), ()
+    if isinstance(value, Add):
+        return _applied("+", value.args)
+    if isinstance(value, Mul):
+        exponents = [x.args[0] for x in value.args if isinstance(x, exp)]
+        if len(exponents) < 2:
+            return _applied("*", value.args)
+        others = [x for x in value.args if not isinstance(x, exp)]
+        return _applied("*", [S.One, *others, exp(Add(*exponents), evaluate=False)])
+    if isinstance(value, Pow) and value.exp.is_Rational and abs(value.exp.p) <= MAX_POWER:
+        if value.exp.p != 1:
+            root = value.base if value.exp.q == 1 else Pow(value.base, S.One / value.exp.q)
+            text, found = _applied("*", [S.One, *[root] * abs(value.exp.p)])
+            return (text if value.exp > 0 else f"(/ 1.0 {text})"), found
+    if isinstance(value, Indicator):
+        text, found = _encode(value.event)
+        return f"(ite {text} 1.0 0.0)", found
+    return _name(value), (value,)
+
+
+def _applied(operator: str, operands: Sequence[Any]) -> tuple[str, tuple[Expr, ...]]:
+    parts = [_encode(operand) for operand in operands]
+    found = tuple(dict.fromkeys(atom for _, inner in parts for atom in inner))
+    return f"({operator} {' '.join(text for text, _ in parts)})", found
+
+
+def atoms(value: Expr | Relation) -> tuple[Expr, ...]:
+    """The subterms that z3 sees as unknowns."""
+    return _encode(value)[1]
+
+
+@lru_cache(1 << 14)
+def contradiction(clauses: tuple[Clause, ...], work: int = WORK) -> tuple[int, ...] | None:
+    """The positions of some clauses that cannot all hold, if z3 finds any."""
+    import z3
+
+    unknowns = dict.fromkeys(a for clause in clauses for r in clause for a in atoms(r))
+    lines = [f"(declare-const {_name(atom)} Real)" for atom in unknowns]
+    for i, clause in enumerate(clauses):
+        lines.append(f"(declare-const c{i} Bool)")
+        lines.append(f"(assert (or (not c{i}) {' '.join(_encode(r)[0] for r in clause)}))")
+    # Names that depend on the problem alone keep the answer independent of earlier questions.
+    names = {_name(atom): f"x{i}" for i, atom in enumerate(unknowns)}
+    text = re.sub(r"\ba\d+\b", lambda match: names[match[0]], "\n".join(lines))
+    solver = z3.SimpleSolver()
+    solver.set("rlimit", work)
+    solver.from_string(text)
+    if solver.check(*(z3.Bool(f"c{i}") for i in range(len(clauses)))) != z3.unsat:
+        return None
+    return tuple(sorted(int(flag.decl().name()[1:]) for flag in solver.unsat_core()))

@@ -1,0 +1,1 @@
+"""Ito calculus with jumps, and the drift of a process."""

@@ -1,0 +1,90 @@
+"""The jump of a process at a time, where its construction or a supposed event tells it."""
+
+from __future__ import annotations
+
+from sympy import Expr, S
+
+from symcalc import terms as tm
+from symcalc.algebra import normal as nf
+from symcalc.algebra import zero
+from symcalc.kernel import citations
+from symcalc.model import filtrations, measurability, processes
+from symcalc.model.context import Context
+from symcalc.terms import Process, Relation
+
+MAX_ROUNDS = 6
+
+
+def arrival(process: Process, time: Expr) -> Relation:
+    """The event that a Poisson process jumps at that time."""
+    return Relation(process.left(time), "<", process(time))
+
+
+def left_limits(form: Expr) -> list[tm.Left]:
+    return [atom for atom in zero.outer_atoms(form) if isinstance(atom, tm.Left)]
+
+
+def never_jumps_at(ctx: Context, process: Process, time: Expr) -> bool:
+    """Whether the time is a random one that avoids the stopping times of the process."""
+    if not isinstance(time, tm.RandomTime):
+        return False
+    inner, u = ctx.sure.bind()
+    return any(
+        measurability.adapted(inner, process(u), u, filtration)
+        for filtration in filtrations.avoided(ctx.bare.sure, time) or ()
+    )
+
+
+def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
+    """The jump in terms of left limits and of the jumps of simpler processes."""
+    for given in ctx.given:
+        if given.op == "=" and time in (given.left, given.right):
+            other = given.left if given.right == time else given.right
+            if ctx.attempt(lambda x=other: never_jumps_at(ctx, process, x)):  # type: ignore[misc]
+                return S.Zero
+    if processes.poisson(ctx, process):
+        return _poisson_jump(ctx, process, time)
+    if isinstance(process, tm.Covariation):
+        return process.first.jump(time) * process.second.jump(time)
+    if (increment := processes.increment(ctx, process)) is not None:
+        return increment.jump(time)
+    u = tm.fresh()
+    node = process(u)
+    if not isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct) or node.upper != u:
+        return None
+    if any(u in tm.free(part) for part in node.args[:-1]):
+        return None
+    body = node.open(time)[1]
+    if isinstance(node, tm.Integral):
+        return body * tm.Path(*node.open()[::2]).jump(time)
+    started = tm.indicator(Relation(0, "<", time))
+    return started * (body if isinstance(node, tm.JumpSum) else process.left(time) * (body - 1))
+
+
+def _poisson_jump(ctx: Context, process: Process, time: Expr) -> Expr | None:
+    if arrival(process, time) in ctx.given:
+        return S.One
+    if arrival(process, time).negated.ascending in ctx.given:
+        return S.Zero
+    for other, source in ctx.knowledge.stated(tm.Poisson):
+        if arrival(other.process, time) in ctx.given:
+            ctx.note(source, citations.NO_COMMON_JUMPS)
+            return S.Zero
+    return None
+
+
+def with_jumps(ctx: Context, form: Expr) -> Expr:
+    """Where a normal form holds both X(t) and X(t-), write X(t) as X(t-) plus the jump."""
+    for _ in range(MAX_ROUNDS):
+        before = form
+        for left in left_limits(form):
+            value = left.process(left.time)
+            if not form.has(value):
+                continue
+            jump = ctx.attempt(lambda x=left: jump_of(ctx, x.process, x.time))  # type: ignore[misc]
+            if jump is not None and not (jump := nf.normal(ctx, jump)).has(value):
+                form = zero.replaced(form, value, left + jump)
+        if form == before:
+            break
+        form = nf.normal(ctx, form)
+    return form

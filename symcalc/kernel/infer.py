@@ -1,0 +1,227 @@
+"""The inferences. Every fact comes from a function of this module."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from sympy import Expr
+
+from symcalc import terms as tm
+from symcalc.algebra import normal as nf
+from symcalc.algebra import order, zero
+from symcalc.errors import Refusal
+from symcalc.kernel import instances
+from symcalc.kernel.fact import SEAL, Citation, Fact, Obligation, Regularity
+from symcalc.kernel.rules import Rule, registry
+from symcalc.model import filtrations, judge
+from symcalc.model.consistency import ensure_consistent
+from symcalc.model.context import Context, Missing
+from symcalc.model.knowledge import knowledge
+from symcalc.model.model import Model
+from symcalc.terms import Relation, Statement
+
+T = TypeVar("T")
+Reason = Rule | Fact
+_RECURSION = 20_000
+
+
+def context(model: Model, *reasons: Reason) -> Context:
+    """The setting in which the kernel would work with these rules and facts.
+
+    Of the facts that the model knows, equations at fixed times count only if they are named here.
+    """
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
+    ensure_consistent(model)
+    for reason in reasons:
+        if isinstance(reason, Rule):
+            cited = reason.citation is not None and reason.name in registry()
+            if not cited and reason.check is not instances.rewrite:
+                raise Refusal("a rule is either cited or an instance of a derived result")
+        elif not isinstance(reason, Fact):
+            raise Refusal(f"{reason!r} is neither a rule nor a fact")
+    standing = (fact for fact in model.facts if not isinstance(fact.statement, Relation))
+    facts = tuple(dict.fromkeys((*standing, *(x for x in reasons if isinstance(x, Fact)))))
+    _require_in_scope(model, facts)
+    known = knowledge((*model.hypotheses, *facts, *model.filtrations.values()))
+    return known.root.using(reason for reason in reasons if isinstance(reason, Rule))
+
+
+def establish(model: Model, statement: Any, *reasons: Reason) -> Fact:
+    """Check a statement with the given rules and facts, or raise `Refusal`."""
+    statement = tm.statement(statement)
+    ctx = context(model, *reasons)
+    plain = tm.unfold(statement)
+
+    def work() -> bool:
+        inner = ctx
+        if isinstance(plain, Relation):
+            sides = judge.in_integral_form(plain).args[::2]
+            inner = _where_defined(ctx, sides)
+        if judge.follows(inner, plain):
+            return True
+        if isinstance(plain, Relation):
+            gap = nf.normal(inner, sides[0] - sides[1])
+            judge.by_rule(inner, Relation(gap, plain.op, 0))
+        return False
+
+    holds, trace = ctx.traced(work)
+    if not holds:
+        raise refusal(trace, f"cannot show that {statement}", statement)
+    return _fact(model, ctx, statement, trace)
+
+
+def rewrite(
+    model: Model, value: Any, *reasons: Reason, shown: Callable[[Context, Expr], Expr] | None = None
+) -> Fact:
+    """`value` equals its normal form under the rules and facts, as `shown` rearranges it."""
+    value = tm.term(value)
+    ctx = context(model, *reasons)
+
+    def work() -> Expr:
+        inner = _where_defined(ctx, [tm.unfold(value)])
+        form = nf.normal(inner, tm.unfold(value))
+        plain = inner.bare
+        nicer = plain.traced(lambda: shown(plain, form))[0] if shown else form
+        same = nicer != form and plain.attempt(lambda: zero.vanishes(plain, tm.unfold(nicer) - form))
+        return nicer if same else form
+
+    result, trace = ctx.traced(work)
+    return _fact(model, ctx, tm.equal(value, result), trace)
+
+
+def instantiate(model: Model, lemma: Fact, mapping: Mapping[Any, Any], *reasons: Reason) -> Fact:
+    """A fact of another model with its names replaced, once all its hypotheses are checked here."""
+    ctx = context(model, *reasons)
+    statement, trace = ctx.traced(lambda: instances.instance(ctx, lemma, mapping))
+    return _fact(model, ctx, statement, trace)
+
+
+def apply_to_sides(model: Model, fact: Fact, function: Callable[[Expr], Expr]) -> Fact:
+    """From `a = b`, the fact `function(a) = function(b)`."""
+    ctx = context(model, fact)
+    hole = tm.Variable("#hole")
+    template = tm.term(function(hole))
+
+    def work() -> None:
+        if fact.statement.op != "=" or tm.contains(fact.statement, tm.Differential):
+            raise Refusal(f"'{fact.statement}' is not an equation between variables")
+        for node in tm.subterms(template):
+            if isinstance(node, tm.Expectation) and node.has(hole):
+                for side in fact.left, fact.right:
+                    if not filtrations.determined(ctx, tm.unfold(side), node.measure):
+                        raise Refusal(f"nothing is known of {side} under {node.measure}")
+        ctx.note(fact)
+
+    trace = ctx.traced(work)[1]
+    sides = (tm.substitute(template, {hole: side}) for side in (fact.left, fact.right))
+    return _fact(model, ctx, tm.equal(*sides), trace)
+
+
+def mirror(fact: Fact) -> Fact:
+    """A relation read from right to left, line by line if it is a calculation."""
+    if fact.rule == "chain":
+        return _joined([mirror(line) for line in reversed(fact.premises)], fact.scope)
+    changed = {"statement": Relation(fact.left, fact.statement.op, fact.right).mirrored}
+    if fact.rule == "result":
+        return _sealed(changed["statement"], "symmetry", (), (fact,), fact.scope, (), ())
+    return Fact(**(vars(fact) | changed | {"seal": SEAL}))
+
+
+def chain(model: Model, *lines: Fact) -> Fact:
+    """Join the lines of a calculation, each of which starts where the one before it ends."""
+    _require_in_scope(model, lines)
+    flat = [x for line in lines for x in (line.premises if line.rule == "chain" else [line])]
+    return _joined([x for x in flat if x.left != x.right] or flat[:1], model.hypotheses)
+
+
+def publish(fact: Fact, label: str) -> Fact:
+    """The same fact under a name by which proofs refer to it."""
+    return _sealed(fact.statement, "result", (), (fact,), fact.scope, (), (), label)
+
+
+def refusal(trace: Iterable[Any], reason: str, needs: Any = None) -> Refusal:
+    """A refusal that names what the rules in a trace were missing."""
+    for item in trace:
+        if isinstance(item, Missing):
+            detail = ": ".join(filter(None, [f"{item.rule} does not apply", item.reason]))
+            return Refusal(f"{reason}: {detail}", needs=item.needs)
+    return Refusal(reason) if isinstance(needs, Relation) else Refusal(needs=needs)
+
+
+def _joined(lines: list[Fact], scope: tuple[Statement, ...]) -> Fact:
+    if len(lines) == 1:
+        return lines[0]
+    for before, after in pairwise(lines):
+        if before.right != after.left:
+            raise Refusal(f"a line ends in {before.right} but the next starts from {after.left}")
+    ops = {line.statement.op for line in lines} - {"="}
+    if "!=" in ops or len({op[0] for op in ops}) > 1:
+        raise Refusal("the relations of a calculation must all point the same way")
+    statement = Relation(lines[0].left, min(ops, key=len, default="="), lines[-1].right)
+    return _sealed(statement, "chain", (), tuple(lines), scope, (), ())
+
+
+def _where_defined(ctx: Context, terms: Iterable[Expr]) -> Context:
+    """Denominators are obliged not to vanish, and from then on supposed not to."""
+    trace = ctx.traced(lambda: [nf.normal(ctx.bare, x) for x in terms])[1]
+    owed = [x for x in trace if isinstance(x, Obligation) and x.kind == Regularity.NONZERO]
+    owed = [x for x in owed if isinstance(x.statement, Relation)]
+    ctx.note(*owed)
+    return ctx.assume(*(x.statement for x in owed))
+
+
+def _require_in_scope(model: Model, facts: Iterable[Fact]) -> None:
+    hypotheses = set(model.hypotheses)
+    for fact in facts:
+        for hypothesis in fact.scope:
+            if hypothesis not in hypotheses:
+                raise Refusal(f"'{fact.statement}' belongs to another model", needs=hypothesis)
+
+
+def _fact(model: Model, ctx: Context, statement: Statement, trace: tuple[Any, ...]) -> Fact:
+    obligations = tuple(x for x in trace if isinstance(x, Obligation))
+    for obligation in obligations:
+        owed = obligation.statement
+        if isinstance(owed, Relation) and ctx.traced(lambda x=owed: order.holds(ctx, x.negated))[0]:  # type: ignore[misc]
+            raise Refusal(needs=owed)
+    lemmas = tuple(x.lemma for x in trace if isinstance(x, instances.Used))
+    named = [rule.citation for rule in ctx.rules]
+    cites = tuple(sorted((x for x in trace if isinstance(x, Citation)), key=lambda x: x not in named))
+    rule = "instance" if lemmas else cites[0].name if cites else "algebra"
+    if statement in model.hypotheses:
+        rule = "hypothesis"
+    premises = tuple(x for x in trace if isinstance(x, Fact))
+    used = tuple(x for x in trace if isinstance(x, Statement))
+    return _sealed(statement, rule, cites, premises, model.hypotheses, used, obligations, None, lemmas)
+
+
+def _sealed(
+    statement: Statement,
+    rule: str,
+    cites: tuple[Citation, ...],
+    premises: tuple[Fact, ...],
+    scope: tuple[Statement, ...],
+    hypotheses: tuple[Statement, ...],
+    obligations: tuple[Obligation, ...],
+    label: str | None = None,
+    lemmas: tuple[Fact, ...] = (),
+) -> Fact:
+    """Premises pass on all that they rest on. Lemmas, checked afresh, pass on their citations."""
+    used = {*hypotheses, *(x for premise in premises for x in premise.hypotheses)}
+    owed = (*(x for premise in premises for x in premise.obligations), *obligations)
+    cited = {*cites, *(x for premise in (*lemmas, *premises) for x in premise.citations)}
+    return Fact(
+        statement,
+        rule,
+        cites,
+        (*lemmas, *premises),
+        scope,
+        tuple(hypothesis for hypothesis in scope if hypothesis in used),
+        tuple(dict.fromkeys(owed)),
+        tuple(sorted(cited, key=lambda citation: citation.name)),
+        label,
+        seal=SEAL,
+    )

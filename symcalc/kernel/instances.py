@@ -1,0 +1,145 @@
+"""Carrying a derived result to another model, where it serves as a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr, S, Symbol
+
+from symcalc import terms as tm
+from symcalc.algebra import equations, powers
+from symcalc.algebra import normal as nf
+from symcalc.errors import Refusal
+from symcalc.kernel.fact import Fact
+from symcalc.kernel.rules import Rewrite
+from symcalc.model import filtrations, judge
+from symcalc.model.context import Context
+from symcalc.terms import P, Relation, Statement
+
+Proposal = tuple[Fact, Mapping[Any, Any]]
+_TIED_TO_P = (tm.Brownian, tm.Poisson, tm.Cox, tm.ContinuousMartingales, tm.TrivialStart)
+
+
+@dataclass(frozen=True)
+class Used:
+    """A note in a trace: this lemma was instantiated."""
+
+    lemma: Fact
+
+
+def derived(shape: Any) -> Callable[[Callable[..., Proposal | None]], Rewrite]:
+    """Make a rule of a function that, given a node, proposes a lemma and a mapping for it.
+
+    The function is not trusted. The instance is checked, and then solved for the node.
+    """
+    return lambda propose: Rewrite(None, shape, rewrite, (propose,))
+
+
+def rewrite(ctx: Context, node: Expr, propose: Callable[..., Proposal | None]) -> Expr | None:
+    proposal = ctx.traced(lambda: propose(ctx, node))[0]
+    if proposal is None:
+        return None
+    equation = instance(ctx.fixed, *proposal)
+    if not isinstance(equation, Relation) or equation.op != "=":
+        return None
+    return equations.solved(ctx, nf.normal(ctx.bare, equation.left - equation.right), node)
+
+
+def instance(ctx: Context, lemma: Fact, mapping: Mapping[Any, Any]) -> Statement:
+    """The statement of the lemma under the mapping, if every hypothesis of its model follows."""
+    images = {old: _image(old, new) for old, new in mapping.items()}
+    whole = (lemma.statement, *lemma.scope)
+    for node in (x for part in whole for x in tm.subterms(part)):
+        if isinstance(node, tm.Enlarged):
+            images[node] = ctx.knowledge.enlargement(tm.substitute(node, _without(images, node)))
+    _require_distinct(lemma, images)
+    if images.get(P, P) != P:
+        _require_equivalent(ctx, lemma, images)
+    for hypothesis in lemma.scope:
+        judge.require(ctx, tm.unfold(_carried(hypothesis, images)))
+    for obligation in lemma.obligations:
+        owed = tm.unfold(tm.substitute(obligation.statement, images))
+        if not ctx.attempt(lambda x=owed: judge.follows(ctx, x)):  # type: ignore[misc]
+            ctx.oblige(obligation.kind, owed)
+    ctx.note(Used(lemma))
+    return tm.substitute(lemma.statement, images)
+
+
+def _without(images: dict[Any, Any], node: Any) -> dict[Any, Any]:
+    return {old: new for old, new in images.items() if old != node}
+
+
+def _carried(hypothesis: Statement, images: dict[Any, Any]) -> Statement:
+    if isinstance(hypothesis, tm.FunctionSign):
+        function = images.get(hypothesis.function, hypothesis.function)
+        points = [tm.fresh() for _ in hypothesis.function.parameters]
+        claim: Statement = Relation(0, "<" if hypothesis.sign == "positive" else "<=", function(*points))
+        for point in points:
+            claim = tm.ForAll(point, claim, S.NegativeInfinity, S.Infinity)
+        return claim
+    return tm.substitute(hypothesis, images)
+
+
+def _image(old: Any, new: Any) -> Any:
+    """A name can only stand for something of its own kind."""
+    if isinstance(old, tm.Named):
+        return tm.path(new)
+    if isinstance(old, tm.Function):
+        points = tuple(tm.fresh() for _ in old.parameters)
+        body = tm.unfold(tm.term(new(*points) if callable(new) and not isinstance(new, Expr) else new))
+        if tm.is_random(body) or not all(
+            powers.is_smooth(body, x) and not powers.has_singularities(body, x) for x in points
+        ):
+            raise Refusal(f"{old} must be a smooth deterministic function, not {new}")
+        return new if isinstance(new, tm.Function) else tm.abbreviation(old.name, points, body)
+    new = tm.term(new)
+    if isinstance(old, Symbol):
+        fits = isinstance(new, Expr) and not tm.is_random(new) and not new.is_infinite
+    elif isinstance(old, tm.Variable):
+        fits = isinstance(new, Expr) and not new.is_infinite
+    elif type(old) is tm.Filtration:
+        fits = isinstance(new, tm.Filtration) and old != tm.TRIVIAL
+    else:
+        fits = isinstance(old, tm.RandomTime | tm.Measure) and type(new) is type(old)
+    if not fits:
+        raise Refusal(f"{new} cannot stand for {old}")
+    return new
+
+
+def _require_distinct(lemma: Fact, images: dict[Any, Any]) -> None:
+    """Drivers and Cox times that are declared apart are independent, so they must stay apart."""
+    groups: list[list[Any]] = []
+    for hypothesis in lemma.scope:
+        if isinstance(hypothesis, tm.Brownian):
+            groups.append(list(hypothesis.processes))
+        elif isinstance(hypothesis, tm.Poisson | tm.Cox):
+            groups.append([hypothesis.args[0]])
+    mapped = [tm.unfold(images.get(x, x)) for group in groups for x in group]
+    if len(set(mapped)) < len(mapped):
+        raise Refusal("independent drivers cannot be identified")
+    if sum(isinstance(x, tm.Brownian) for x in lemma.scope) > 1:
+        raise Refusal("a lemma with several Brownian motions must declare them together")
+
+
+def _require_equivalent(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> None:
+    """With another measure for P, all must lie where that measure has the null sets of P."""
+    measure = images[P]
+    inner, u = ctx.bare.bind()
+    for node in (x for part in (lemma.statement, *lemma.scope) for x in tm.subterms(part)):
+        image = images.get(node, node)
+        if isinstance(node, tm.Filtration | tm.Named):
+            probe = image(u)
+        elif isinstance(node, tm.RandomTime):
+            probe = tm.indicator(Relation(image, "<=", u))
+        elif isinstance(node, tm.Variable):
+            probe = image
+        elif isinstance(node, _TIED_TO_P) or (
+            not isinstance(node, tm.Has | tm.ForAll) and S.Infinity in node.args
+        ):
+            raise Refusal(f"'{node}' does not carry over to {measure}")
+        else:
+            continue
+        if not filtrations.determined(inner, tm.unfold(probe), measure):
+            raise Refusal(f"nothing is known of {image} under {measure}")

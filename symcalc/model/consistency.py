@@ -1,0 +1,113 @@
+"""Finding contradictions among the hypotheses of a model, which would let anything be proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from sympy import Expr
+
+from symcalc import terms as tm
+from symcalc.algebra import equations, order, smt
+from symcalc.algebra import normal as nf
+from symcalc.errors import ModelError, Refusal
+from symcalc.model import judge, processes
+from symcalc.model.context import Context
+from symcalc.model.knowledge import knowledge
+from symcalc.model.model import Model
+from symcalc.terms import Has, Property, Relation, Statement
+
+_NOT_BROWNIAN = (
+    Property.BOUNDED,
+    Property.NONNEGATIVE,
+    Property.FINITE_VARIATION,
+)
+_NOT_POISSON = (
+    Property.BOUNDED,
+    Property.CONTINUOUS,
+    Property.PREDICTABLE,
+    Property.DECREASING,
+    Property.SUPERMARTINGALE,
+    Property.LOCAL_MARTINGALE,
+)
+
+
+def ensure_consistent(model: Model) -> None:
+    """Raise `ModelError` if the hypotheses are found to contradict each other."""
+    if (culprit := _contradicted(model.hypotheses)) is not None:
+        raise ModelError(f"the declarations contradict each other: they rule out '{culprit}'")
+
+
+@lru_cache(256)
+def _contradicted(hypotheses: tuple[Statement, ...]) -> Statement | None:
+    ctx = knowledge(hypotheses).root
+    for hypothesis in reversed(hypotheses):
+        if ctx.attempt(lambda h=hypothesis: _is_ruled_out(ctx, tm.unfold(h))):  # type: ignore[misc]
+            return hypothesis
+    return None
+
+
+def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
+    if isinstance(hypothesis, tm.Brownian):
+        return any(_stated(ctx, w, kind) for w in hypothesis.processes for kind in _NOT_BROWNIAN)
+    if isinstance(hypothesis, tm.Poisson):
+        active = order.positive(ctx, hypothesis.intensity(0))
+        return active and any(_stated(ctx, hypothesis.process, kind) for kind in _NOT_POISSON)
+    if isinstance(hypothesis, tm.Cox):
+        _require_hazard(ctx, hypothesis)
+    if isinstance(hypothesis, tm.Independent):
+        return _is_noise(ctx, hypothesis.variable) and judge.follows(
+            ctx, tm.Measurable(hypothesis.variable, hypothesis.field)
+        )
+    return any(_is_false(inner, relation) for inner, relation in _consequences(ctx, hypothesis))
+
+
+def _stated(ctx: Context, process: tm.Process, kind: Property) -> bool:
+    return any(processes.stated(ctx, process, kind, tm.term(0)))
+
+
+def _require_hazard(ctx: Context, cox: tm.Cox) -> None:
+    wanted = [Has(cox.hazard, "adapted", cox.filtration), Has(cox.hazard, "increasing")]
+    for statement in (*wanted, Has(cox.hazard, "cadlag"), tm.equal(cox.hazard(0), 0)):
+        if not judge.follows(ctx, statement):
+            raise ModelError(f"the Cox time {cox.time} needs {statement}")
+
+
+def _is_noise(ctx: Context, value: Expr) -> bool:
+    """Whether a term is a Brownian motion at a time that may be positive."""
+    return (
+        isinstance(value, tm.Value)
+        and processes.correlation(ctx, value.process, value.process) is not None
+        and not tm.is_random(value.time)
+        and order.positive(ctx, value.time)
+    )
+
+
+def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context, Relation]]:
+    if isinstance(hypothesis, Has) and hypothesis.property in ("positive", "nonnegative"):
+        op = "<" if hypothesis.property == "positive" else "<="
+        hypothesis = tm.always(lambda u, x=hypothesis.process: Relation(0, op, x(u)), 0 if hypothesis.until.is_finite else hypothesis.until)  # type: ignore[misc]
+    if isinstance(hypothesis, Relation):
+        yield ctx, hypothesis
+    elif isinstance(hypothesis, tm.ForAll):
+        inner, _, body = equations.quantified(ctx, hypothesis)
+        if isinstance(body, Relation) and order.at_most(ctx, hypothesis.lower, hypothesis.upper):
+            yield inner, body
+            if not hypothesis.lower.is_infinite:
+                yield from _consequences(ctx, hypothesis.open(hypothesis.lower)[1])
+                if hypothesis.upper.is_infinite:
+                    yield from _consequences(ctx, hypothesis.open(hypothesis.lower + 1)[1])
+
+
+def _is_false(ctx: Context, relation: Relation) -> bool:
+    try:
+        relation = nf.relation(ctx, judge.in_integral_form(relation))
+    except Refusal:
+        return False
+    atoms = smt.atoms(relation)
+    noise = [x for x in atoms if _is_noise(ctx, x)]
+    if len(noise) == 1 and relation.op != "!=" and sum(map(tm.is_random, atoms)) == 1:
+        slope = (relation.left - relation.right).diff(noise[0])
+        if slope.is_Rational and slope != 0:
+            return True
+    return order.refutes(ctx, relation)

@@ -1,0 +1,244 @@
+"""The setting of one question: what is known, what is supposed locally, and what gets used.
+
+Every answer of the engine is a function of a `Context`. While it is worked out, the hypotheses,
+facts, citations and obligations that it relies on are collected in a trace, which the kernel
+turns into a fact. A question that fails leaves nothing in the trace.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from sympy import Basic, Dummy, Expr, S, Symbol
+
+from symcalc.errors import Refusal
+from symcalc.kernel.fact import Obligation, Regularity
+from symcalc.kernel.rules import Judgement, Rule
+from symcalc.terms import ForAll, Relation, Statement, free, is_random, term
+
+if TYPE_CHECKING:
+    from symcalc.model.knowledge import Knowledge
+
+T = TypeVar("T")
+Query = TypeVar("Query", bound=Callable[..., Any])
+Trace = dict[Any, None]
+MAX_DEPTH = 150
+
+
+@dataclass(frozen=True)
+class Missing:
+    """A note in a trace: a rule would have applied but for this refusal."""
+
+    rule: str
+    reason: str
+    needs: Any
+
+
+@dataclass(frozen=True)
+class Bound:
+    """An opened variable. If `pathwise`, what is said must hold for all its values at once."""
+
+    variable: Symbol
+    lower: Expr
+    upper: Expr
+    pathwise: bool
+
+
+@cache
+def _local(index: int) -> Symbol:
+    return Dummy(f"u{index}", dummy_index=index, real=True)
+
+
+@dataclass(frozen=True)
+class Context:
+    """`given` are relations supposed here: ranges of `bound` variables, and events."""
+
+    knowledge: Knowledge
+    rules: tuple[Rule, ...] = ()
+    given: tuple[Relation, ...] = ()
+    bound: tuple[Bound, ...] = ()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.rules, self.given, self.bound))
+
+    def assume(self, *relations: Relation) -> Context:
+        """Suppose relations whose sides are in normal form."""
+        new = (r.ascending for r in relations if r.ascending not in self.given)
+        return replace(self, given=(*self.given, *new))
+
+    def bind(
+        self, lower: Any = 0, upper: Any = S.Infinity, *, pathwise: bool = True, ends: str = "[]"
+    ) -> tuple[Context, Symbol]:
+        """Open a finite variable between two limits. `ends` tells which of them it may reach."""
+        lower, upper = term(lower), term(upper)
+        u = _local(1 + max((b.variable.dummy_index for b in self.bound), default=0))
+        limits = []
+        if lower != S.NegativeInfinity:
+            limits.append(Relation(lower, "<=" if ends[0] == "[" else "<", u))
+        if upper != S.Infinity:
+            limits.append(Relation(u, "<=" if ends[1] == "]" else "<", upper))
+        inner = replace(self, bound=(*self.bound, Bound(u, lower, upper, pathwise)))
+        return inner.assume(*limits), u
+
+    def range(self, variable: Symbol) -> Bound:
+        return next(b for b in self.bound if b.variable == variable)
+
+    @cached_property
+    def variables(self) -> frozenset[Symbol]:
+        return frozenset(b.variable for b in self.bound)
+
+    def pathwise(self, node: Basic) -> list[Symbol]:
+        """The pathwise variables of a term."""
+        return [b.variable for b in self.bound if b.pathwise and b.variable in free(node)]
+
+    @cached_property
+    def sure(self) -> Context:
+        """Without the events: what still holds inside an expectation."""
+        return replace(self, given=tuple(r for r in self.given if not is_random(r)))
+
+    @cached_property
+    def fixed(self) -> Context:
+        """The inside of an expectation, where each bound variable has one value at a time."""
+        return replace(self.sure, bound=tuple(replace(b, pathwise=False) for b in self.bound))
+
+    @cached_property
+    def closure(self) -> Context:
+        """With the limit points of the ranges and events included."""
+        given = []
+        for r in self.given:
+            if not is_random(r) and self.variables.isdisjoint(free(r)):
+                given.append(r)
+            elif r.op != "!=":
+                given.append(Relation(r.left, "<=", r.right) if r.op == "<" else r)
+        return replace(self, given=tuple(given))
+
+    @cached_property
+    def plain(self) -> Context:
+        """Without the rewrite rules."""
+        return self.using(rule for rule in self.rules if isinstance(rule, Judgement))
+
+    @cached_property
+    def bare(self) -> Context:
+        """Without any rules."""
+        return self.using(())
+
+    def using(self, rules: Iterable[Rule]) -> Context:
+        return replace(self, rules=tuple(rules))
+
+    def focus(self, nodes: Iterable[Any]) -> Context:
+        """Forget the bound variables that the terms do not depend on, so that answers are shared."""
+        if not self.bound:
+            return self
+        needed = set().union(*(free(node) for node in nodes if isinstance(node, Basic)))
+        for relation in self.given:
+            if relation.op == "=" or (is_random(relation.left) and is_random(relation.right)):
+                needed |= free(relation)
+        for b in reversed(self.bound):
+            if b.variable in needed:
+                needed |= free(b.lower) | free(b.upper)
+        dropped = self.variables - needed
+        if not dropped:
+            return self
+        given = tuple(r for r in self.given if dropped.isdisjoint(free(r)))
+        return replace(self, given=given, bound=tuple(b for b in self.bound if b.variable in needed))
+
+    def note(self, *items: Any) -> bool:
+        """Record hypotheses, facts or citations as used. Returns True, to end a conjunction."""
+        self.knowledge.memory.traces[-1].update(dict.fromkeys(items))
+        return True
+
+    def oblige(self, kind: Regularity, statement: Statement) -> bool:
+        """Leave a regularity condition open, for all values of its bound variables."""
+        return self.note(Obligation(kind, self.quantify(statement)))
+
+    def quantify(self, statement: Statement) -> Statement:
+        """The statement for all values of its bound variables."""
+        for b in reversed(self.bound):
+            if b.variable in free(statement):
+                statement = ForAll(b.variable, statement, b.lower, b.upper)
+        return statement
+
+    def traced(self, work: Callable[[], T]) -> tuple[T, tuple[Any, ...]]:
+        """The result of some work and what it used, none of which is recorded."""
+        traces = self.knowledge.memory.traces
+        traces.append({})
+        try:
+            return work(), tuple(traces[-1])
+        finally:
+            traces.pop()
+
+    def attempt(self, work: Callable[[], T]) -> T | None:
+        """Do work that may fail. What it used counts only if it succeeds."""
+        try:
+            value, trace = self.traced(work)
+        except Refusal:
+            return None
+        if value is not None and value is not False:
+            self.note(*trace)
+        return value
+
+
+class Memory:
+    """The answers given so far under one body of knowledge."""
+
+    def __init__(self) -> None:
+        self.answers: dict[Any, tuple[Any, tuple[Any, ...]]] = {}
+        self.traces: list[Trace] = [{}]
+        self.pending: dict[Any, int] = {}
+        self.provisional: list[Any] = []
+        self.cut = MAX_DEPTH
+
+
+def query(function: Query) -> Query:
+    """Remember the answers of a function of a context, with their traces.
+
+    A question that comes up again while it is being answered gets the answer None. What was
+    concluded from that is forgotten once the question is settled.
+    """
+
+    @wraps(function)
+    def ask(ctx: Context, *arguments: Any) -> Any:
+        ctx = ctx.focus(arguments)
+        memory, key = ctx.knowledge.memory, (function, ctx, arguments)
+        if (known := memory.answers.get(key)) is None:
+            if key in memory.pending or len(memory.pending) >= MAX_DEPTH:
+                memory.cut = min(memory.cut, memory.pending.get(key, 0))
+                return None
+            known = _answer(ctx, key, lambda: function(ctx, *arguments))
+        value, trace = known
+        if isinstance(value, Refusal):
+            raise Refusal(value.reason, needs=value.needs)
+        if value is not None and value is not False:
+            ctx.note(*trace)
+        return value
+
+    return cast(Query, ask)
+
+
+def _answer(ctx: Context, key: Any, work: Callable[[], Any]) -> tuple[Any, tuple[Any, ...]]:
+    memory = ctx.knowledge.memory
+    depth = memory.pending[key] = len(memory.pending)
+    outer_cut, memory.cut, start = memory.cut, MAX_DEPTH, len(memory.provisional)
+    try:
+        known = ctx.traced(work)
+    except Refusal as refusal:
+        known = refusal.with_traceback(None), ()
+    finally:
+        del memory.pending[key]
+        cut, memory.cut = memory.cut, min(outer_cut, memory.cut)
+    memory.answers[key] = known
+    if cut >= depth:
+        for stale in memory.provisional[start:]:
+            memory.answers.pop(stale, None)
+        del memory.provisional[start:]
+        memory.cut = outer_cut
+    elif known[0] is not True:
+        memory.provisional.append(key)
+    return known

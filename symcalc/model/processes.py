@@ -1,0 +1,119 @@
+"""What the declarations say directly of one process."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sympy import Expr, S, Symbol
+
+from symcalc import terms as tm
+from symcalc.algebra import order
+from symcalc.model.context import Context
+from symcalc.terms import Has, Named, Process, Property, Relation
+
+_MARTINGALES = (Property.BROWNIAN, Property.MARTINGALE)
+_SEMIMARTINGALES = (
+    *_MARTINGALES,
+    Property.LOCAL_MARTINGALE,
+    Property.SUPERMARTINGALE,
+    Property.SUBMARTINGALE,
+    Property.SEMIMARTINGALE,
+)
+_VARIATION = (Property.INCREASING, Property.DECREASING, Property.FINITE_VARIATION)
+_CADLAG = (Property.CADLAG, Property.CONTINUOUS, *_SEMIMARTINGALES)
+
+IMPLIED_BY: dict[Property, tuple[Property, ...]] = {
+    Property.CONTINUOUS: (Property.CONTINUOUS, Property.BROWNIAN),
+    Property.CADLAG: _CADLAG,
+    Property.LOCALLY_BOUNDED: (Property.LOCALLY_BOUNDED, Property.BOUNDED, *_CADLAG, *_VARIATION),
+    Property.NONNEGATIVE: (Property.NONNEGATIVE, Property.POSITIVE),
+    Property.FINITE_VARIATION: _VARIATION,
+    Property.ADAPTED: (Property.ADAPTED, Property.PREDICTABLE, *_SEMIMARTINGALES),
+    Property.SEMIMARTINGALE: _SEMIMARTINGALES,
+    Property.MARTINGALE: _MARTINGALES,
+    Property.LOCAL_MARTINGALE: (*_MARTINGALES, Property.LOCAL_MARTINGALE),
+    Property.SUPERMARTINGALE: (*_MARTINGALES, Property.SUPERMARTINGALE),
+    Property.SUBMARTINGALE: (*_MARTINGALES, Property.SUBMARTINGALE),
+}
+
+
+def stated(
+    ctx: Context, process: Process, kind: Property, at: Expr
+) -> Iterator[tuple[Has, tuple[object, ...]]]:
+    """The statements that give a process the property up to the time `at`, with their traces."""
+    kinds = IMPLIED_BY.get(kind, (kind,))
+    if Property.BROWNIAN in kinds:
+        for group, source in ctx.knowledge.stated(tm.Brownian):
+            if process in group.processes:
+                yield Has(process, Property.BROWNIAN, group.filtration), (source,)
+    for counting, source in ctx.knowledge.stated(tm.Poisson):
+        if counting.process == process:
+            for own in (Property.INCREASING, Property.NONNEGATIVE, Property.SUBMARTINGALE):
+                if own in kinds:
+                    yield Has(process, own, counting.filtration), (source,)
+    for entry in ctx.knowledge.properties.get(process, ()):
+        has = entry.statement
+        if has.property not in kinds:
+            continue
+        if has.until == S.Infinity:
+            yield has, entry.trace
+        else:
+            early, trace = ctx.traced(lambda h=has: order.holds(ctx, Relation(at, "<", h.until)))  # type: ignore[misc]
+            if early:
+                yield has, (*entry.trace, *trace)
+
+
+def is_stated(ctx: Context, value: Expr, u: Symbol, kind: Property) -> bool:
+    """Whether `u -> value` is said to have a property, in whatever filtration."""
+    return any(ctx.note(*trace) for _, trace in stated(ctx, tm.Path(u, value), kind, u))
+
+
+def poisson(ctx: Context, process: Process) -> tm.Poisson | None:
+    """The declaration of a Poisson process."""
+    for counting, source in ctx.knowledge.stated(tm.Poisson):
+        if counting.process == process and ctx.note(source):
+            return counting
+    return None
+
+
+def correlation(ctx: Context, first: Process, second: Process) -> Expr | None:
+    """The correlation of two declared Brownian motions."""
+    groups = [
+        (group, source)
+        for process in (first, second)
+        for group, source in ctx.knowledge.stated(tm.Brownian)
+        if process in group.processes
+    ]
+    if len(groups) != 2:
+        return None
+    (one, source), (other, other_source) = groups
+    ctx.note(source, other_source)
+    if one != other:
+        return S.Zero
+    return one.correlations[one.processes.index(first)][one.processes.index(second)]
+
+
+def increment(ctx: Context, process: Process) -> Process | None:
+    """X - X(0) as integrals, if X is the solution of an equation."""
+    if isinstance(process, tm.Exponential):
+        return tm.path(lambda t: tm.integral(process.left, 0, t, against=process.driver))
+    if isinstance(process, Named):
+        for dynamics, source in ctx.knowledge.stated(tm.Dynamics):
+            if dynamics.process == process and ctx.note(source):
+                return dynamics.increment
+    return None
+
+
+def reading(atom: Expr) -> tuple[Process, Expr] | None:
+    """An atom as the value, or the left limit, of a process at a time."""
+    if isinstance(atom, tm.Evaluation):
+        return atom.process, atom.time
+    if isinstance(atom, tm.Frozen):
+        return tm.Path(*atom.open()), atom.point
+    u = tm.fresh()
+    if isinstance(atom, tm.Expectation) and atom.field != tm.NOTHING:
+        time = atom.field.time
+        return (tm.Path(u, tm.substitute(atom, {time: u})), time) if time.is_Symbol else None
+    if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct) and atom.lower == 0:
+        return tm.Path(u, atom.func(*atom.args[:-1], u)), atom.upper
+    return None
