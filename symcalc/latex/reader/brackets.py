@@ -24,7 +24,7 @@ def bracketed(tokens: list[Token], depth: int = 0) -> list[Token]:
     for k, token in enumerate(tokens):
         text, level = token.text, levels[-1]
         after = tokens[k + 1].text if k + 1 < len(tokens) else ""
-        if text == "]" and not openers and (not level or level[-1].text == r"\in"):
+        if text == "]" and (level[-1].text == r"\in" if level else not openers):
             text = "("
         elif text == "[" and openers and after in ("", r"\}", ",", "."):
             text = ")"

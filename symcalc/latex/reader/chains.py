@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.clauses import GAPS, OPERATORS, SIGNS, Clause, Role, clauses
@@ -126,21 +127,28 @@ def _is_indented(row: Tokens) -> bool:
 
 
 def _without_strays(found: list[Chain]) -> list[Chain]:
-    """A piece without a relation must not be lost: it spoils the member beside it."""
+    """Nothing may be lost. A piece without a relation spoils a member beside it, and words
+    between two chains spoil both, since they may say how the two are related."""
+    for before, after in pairwise(found):
+        words = [x for x in (before.tokens[-1], after.tokens[0]) if x.text == v.TEXT]
+        if words and not (before.has_sign and _ends_in_term(before.tokens)):
+            before.tokens.append(words[0])
+            after.tokens.insert(0, words[0])
     result: list[Chain] = []
-    stray: Token | None = None
+    strays: Tokens = []
     for chain in found:
-        if not chain.has_sign:
+        if chain.has_sign:
+            chain.tokens[:0] = strays
+            result.append(chain)
+            strays = []
+        else:
             first = chain.tokens[0]
-            stray = first.as_(v.FAULT, note=first.note or "this piece belongs to no relation")
-            if first.text == v.TEXT:
-                stray = first
-            if result:
-                result[-1].tokens.append(stray)
-                stray = None
-            continue
-        if stray is not None:
-            chain.tokens.insert(0, stray)
-            stray = None
-        result.append(chain)
+            stray = first.as_(v.FAULT, note="this piece belongs to no relation")
+            is_explained = first.text in (v.TEXT, v.FAULT)
+            (result[-1].tokens if result else strays).append(first if is_explained else stray)
     return result
+
+
+def _ends_in_term(tokens: Tokens) -> bool:
+    """Whether the last token is a term of its own, as in `+ \\text{a martingale}`."""
+    return tokens[-1].text == v.TEXT and tokens[-2].text in {*SIGNS, *OPERATORS}

@@ -152,10 +152,8 @@ def _drop_measure(kept: Tokens, words: Token) -> None:
     if hyphen:
         kept.pop()
     last = kept[-1].text if kept else ""
-    if (
-        (last != "P"
-        and v.without_font(last) == "P")
-        or (last == "P" and (hyphen or "-" in words.note))
+    if (last != "P" and v.without_font(last) == "P") or (
+        last == "P" and (hyphen or "-" in words.note)
     ):
         kept.pop()
     elif hyphen or words.note.startswith("-"):

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import importlib
 from bisect import bisect_left
 
 from symcalc.errors import ModelError
 from symcalc.latex.reader.sources import PaperError
 from symcalc.latex.reader.tokens import Token
+from symcalc.model.consistency import ensure_consistent
 from symcalc.model.model import Model
 
 
 def contradiction(model: Model) -> str | None:
     try:
-        importlib.import_module("symcalc.model.consistency").ensure_consistent(model)
-    except ModuleNotFoundError:
-        return None
+        ensure_consistent(model)
     except ModelError as error:
         return str(error)
     return None
@@ -35,4 +33,4 @@ def refuse_contradiction(model: Model, history: list[tuple[Token, int]]) -> None
         return contradiction(earlier)
 
     first = history[bisect_left(history[:-1], True, key=lambda entry: cause(entry) is not None)]
-    raise PaperError(f"{first[0].where}: this declaration is contradictory: {cause(first)}")
+    raise PaperError(f"{first[0].where}:  {cause(first)}")

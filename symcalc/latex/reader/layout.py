@@ -21,6 +21,7 @@ SPLIT = "split"
 _ROWS = {"split", "aligned", "alignedat", "gathered", "multlined", "array", "subarray"}
 _TABLES = {"cases", "dcases", "pmatrix", "bmatrix", "matrix", "smallmatrix"}
 _WORDS = {"and", "or", "if", "for", "on", "otherwise", "else", "where", "with", "when", "by"}
+_WORDS |= {"since", "because", "hence", "thus", "so", "therefore", "iff", "implies", "elsewhere"}
 _JOINED = {
     ("<", "="): r"\le",
     (">", "="): r"\ge",
@@ -136,7 +137,7 @@ class _Layout:
             stream.accept("*")
             self.font(token, self.argument(token))
         elif text == TEXT:
-            self.text(token, stream.argument(token))
+            self.text(token)
         elif text in (r"\intertext", r"\shortintertext"):
             stream.argument(token)
         elif text in v.SIZES or text in v.MIDDLE_SIZES or text in (r"\left", r"\right"):
@@ -210,10 +211,12 @@ class _Layout:
         else:
             self.out += content
 
-    def text(self, token: Token, content: list[Token]) -> None:
+    def text(self, token: Token) -> None:
         """Words, with any formulas between dollar signs. One unknown word is a name."""
+        content = self.stream.argument(token)
         words = plain(content)
-        if re.fullmatch("[A-Za-z]+|1", words) and words not in _WORDS and not content[0].spaced:
+        is_set_off = self.stream.ended_on_space or any(each.spaced for each in content[:1])
+        if re.fullmatch("[A-Za-z]+|1", words) and words.lower() not in _WORDS and not is_set_off:
             self.font(token.as_(r"\mathbf" if words == "1" else r"\mathrm"), content)
             return
         in_formula = False

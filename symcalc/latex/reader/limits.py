@@ -1,4 +1,4 @@
-"""Limits on hostile or runaway input, all far above any real paper. The notation page lists them."""
+"""Limits on runaway input, all far above any real paper. The notation page lists them."""
 
 PAPER_BYTES = 5_000_000
 INPUTS = 2_000

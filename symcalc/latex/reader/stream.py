@@ -10,6 +10,7 @@ from symcalc.latex.reader.tokens import DECLARATION, Token, Unreadable
 class Stream:
     def __init__(self, tokens: Iterable[Token]) -> None:
         self.pending: list[Token] = []
+        self.ended_on_space = False
         self._sources: list[Iterator[Token]] = [iter(tokens)]
 
     def take(self) -> Token | None:
@@ -42,6 +43,7 @@ class Stream:
     def argument(self, owner: Token) -> list[Token]:
         """One token, or what a pair of braces holds."""
         passed = []
+        self.ended_on_space = False
         while (token := self.take()) is not None and token.text == DECLARATION:
             passed.append(token)
         if token is None or token.text == "}":
@@ -66,6 +68,7 @@ class Stream:
                 and token.text == ending[-1]
                 and [each.text for each in tokens[-size:]] == ending
             ):
+                self.ended_on_space = token.spaced
                 return tokens[:-size]
             depth += (token.text == "{") - (token.text == "}")
         raise Unreadable(owner, f"{owner.text} is not closed by {''.join(ending)}")

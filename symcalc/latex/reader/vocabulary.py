@@ -114,7 +114,7 @@ def is_letter(text: str) -> bool:
     """Whether a token can start a name. Layout joins fonts and accents to their letter."""
     if len(text) == 1:
         return text.isascii() and text.isalpha()
-    return text[0] == "\\" and (text[1:] in GREEK or (len(text) > 2 and text[-1] == "}"))
+    return text[:1] == "\\" and (text[1:] in GREEK or (len(text) > 2 and text[-1] == "}"))
 
 
 @lru_cache(1 << 12)

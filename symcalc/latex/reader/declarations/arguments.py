@@ -29,9 +29,8 @@ class Arguments(Parser):
 
     def process(self, phrase: Phrase) -> tm.Process:
         tokens = phrase.tokens()
-        if len(tokens) == 1 and v.is_letter(tokens[0].text) and not lookup.whole(self, tokens):
-            if tokens[0].text.isupper() and lookup.whole(self, tokens) is None:
-                raise Undeclared(tokens, "process")
+        if len(tokens) == 1 and tokens[0].text.isupper() and lookup.whole(self, tokens) is None:
+            raise Undeclared(tokens, "process")
         return real_valued(processes.process(self, tokens, phrase.token), phrase.token)
 
     def field(self, phrase: Phrase) -> tm.Field:

@@ -1,4 +1,4 @@
-"""`define`: names for expressions, functions and processes, and stochastic differential equations."""
+"""`define`: names for expressions, functions and processes, and equations for processes."""
 
 from __future__ import annotations
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -86,13 +87,9 @@ def _parameters(p: Arguments, tokens: Tokens) -> dict[Name, Symbol]:
 def _for_all(p: Arguments, relation: tm.Relation, free: list[Symbol], timed: bool) -> tm.Statement:
     rising = relation.ascending
     call = rising.right
-    if isinstance(call, tm.Call) and rising.left == 0 and rising.op in ("<", "<="):
-        if (
-            not any(call.orders)
-            and set(call.arguments) == set(free)
-            and len(free) == len(call.orders)
-        ):
-            return tm.FunctionSign(call.function, "positive" if rising.op == "<" else "nonnegative")
+    is_sign = isinstance(call, tm.Call) and rising.left == 0 and rising.op in ("<", "<=")
+    if is_sign and not any(call.orders) and Counter(call.arguments) == Counter(free):
+        return tm.FunctionSign(call.function, "positive" if rising.op == "<" else "nonnegative")
     result: tm.Statement = relation
     for parameter in reversed(free):
         result = tm.ForAll(parameter, result, -S.Infinity, S.Infinity)

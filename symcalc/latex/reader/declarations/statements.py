@@ -150,9 +150,8 @@ def _said_of(p: Arguments, subject: Phrase, said: Phrase, is_claim: bool) -> lis
     process = p.process(subject)
     value = process(tm.TIME)
     is_constant = isinstance(process, tm.Path) and r"\mapsto" not in subject.text
-    if is_constant and tm.TIME not in tm.free(value):
-        if all(words(item) in _OF_VALUES for item in items) or not _is_said_of_processes(items):
-            return [x for item in items for x in of_value(p, value, item)]
+    if is_constant and tm.TIME not in tm.free(value) and not _is_said_of_processes(items):
+        return [x for item in items for x in of_value(p, value, item)]
     said, ends = said.endings("in", "under", "before")
     found = of_process(p, process, said.items(), ends)
     if is_claim and "before" not in ends:

@@ -1,8 +1,9 @@
-"""What is known while one formula is read: bound names, the running time, and what was divided by."""
+"""What is known while one formula is read: bound names, the running time, denominators."""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -18,7 +19,7 @@ from symcalc.terms import TIME, Indicator, Relation, free, substitute, subterms
 DIFFERENTIALS = ("d", r"\mathrm{d}")
 
 
-class Context:
+class Context(ABC):
     """`now` is the time at which a process written without one is read, where that is allowed."""
 
     def __init__(self, scope: Scope) -> None:
@@ -139,8 +140,9 @@ class Context:
                 raise Unreadable(script, f"the {kind} {shown([script])} has no meaning here")
         return value
 
+    @abstractmethod
     def inside(self, group: Token, part: int = 0) -> Expr:
-        raise NotImplementedError
+        """The value of what a bracket or a script holds."""
 
     def use(self, defined: Any, arguments: tuple[Expr, ...]) -> None:
         """Take over the conditions that cancelled in the definition of a name."""

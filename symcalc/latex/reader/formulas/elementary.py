@@ -79,9 +79,9 @@ def operand(p: Parser, head: Token, cursor: Cursor) -> tuple[Expr, Tokens]:
     if cursor.next() in v.GROUPS and cursor.next(1) != "_":
         return p.inside(cursor.take()), cursor.scripts()
     factors = [p.factor(cursor)]
-    if factors[0].is_Rational and v.is_letter(cursor.next()) and _is_plain_factor(p, cursor):
-        if operator_name(head.text) in _TRIGONOMETRIC:
-            factors.append(p.factor(cursor))
+    is_multiple = factors[0].is_Rational and operator_name(head.text) in _TRIGONOMETRIC
+    if is_multiple and p.continues(cursor) and _is_plain_factor(p, cursor):
+        factors.append(p.factor(cursor))
     if cursor.next() == "/" or (p.continues(cursor) and _is_plain_factor(p, cursor)):
         raise Unreadable(head, f"brackets must show what {head.text} applies to")
     return Mul(*factors), []
@@ -124,9 +124,9 @@ def _is_plain_factor(p: Parser, cursor: Cursor) -> bool:
 
 
 def _call(p: Parser, function: Any, argument: Expr, head: Token) -> Expr:
-    if argument.is_number and argument.is_finite and function is not sympy.log:
-        if abs(argument.evalf(5)) > _LARGEST_EXPONENT:
-            raise Unreadable(head, f"the argument of {head.text} is too large")
+    is_number = argument.is_number and argument.is_finite
+    if is_number and function is not sympy.log and abs(argument.evalf(5)) > _LARGEST_EXPONENT:
+        raise Unreadable(head, f"the argument of {head.text} is too large")
     value = function(argument)
     if argument.is_number and (value.is_extended_real is False or value is S.NaN):
         raise Unreadable(head, f"{head.text} has no real value at {argument}")

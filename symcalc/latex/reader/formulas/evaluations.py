@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
 
 
-def is_bracketed(group: Token, scripts: Tokens) -> bool:
+def is_bracketed(p: Parser, group: Token, scripts: Tokens) -> bool:
     """Whether square brackets with scripts evaluate their contents, and are no covariation."""
     if group.text != "[]" or "," in texts(group.parts[0]):
         return False
     if any(each.text == "_" and "=" in texts(each.parts[0]) for each in scripts):
         return True
-    is_name = all(each.text in "^_" for each in group.parts[0][1:])
+    is_name = lookup.whole(p, group.parts[0]) is not None
     return sorted(texts(scripts)) == ["^", "_"] and not is_name and "^{c}" not in shown(scripts)
 
 

@@ -79,10 +79,10 @@ def event(p: Parser, tokens: Tokens, owner: Token) -> Expr:
             raise Unreadable(signs[0], "brackets must show how these events are joined")
         parts = [event(p, piece, owner) for piece in pieces]
         return 1 - Mul(*(1 - part for part in parts)) if unions else Mul(*parts)
-    if tokens and tokens[0].text in v.GROUPS and is_event(tokens[0].parts[0]):
-        if (rest := shown(tokens[1:], tight=True)) in ("", "^{c}", r"^{\complement}"):
-            inner = event(p, tokens[0].parts[0], tokens[0])
-            return 1 - inner if rest else inner
+    is_set = bool(tokens) and tokens[0].text in v.GROUPS and is_event(tokens[0].parts[0])
+    if is_set and (rest := shown(tokens[1:], tight=True)) in ("", "^{c}", r"^{\complement}"):
+        inner = event(p, tokens[0].parts[0], tokens[0])
+        return 1 - inner if rest else inner
     if r"\notin" in texts(tokens):
         return 1 - event(p, [t.as_(r"\in") if t.text == r"\notin" else t for t in tokens], owner)
     return tm.indicator(*relations(p, tokens, owner))
@@ -139,8 +139,8 @@ def cases(p: Parser, table: Token) -> Expr:
             raise Unreadable(row[0], "only the last case can be the one for all others")
         conditions.append(holds)
         first = len(p.denominators)
-        terms.append(Mul(unmet, holds, *p.factors(written, table)))
-        met = unmet * holds
+        met = Mul(*{*Mul.make_args(unmet), *Mul.make_args(holds)})
+        terms.append(Mul(met, *p.factors(written, table)))
         p.denominators[first:] = [met * each + 1 - met for each in p.denominators[first:]]
         unmet *= tm.Indicator(holds.event.negated) if isinstance(holds, tm.Indicator) else 1 - holds
     if not _exhaustive(conditions):

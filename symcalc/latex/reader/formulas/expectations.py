@@ -179,12 +179,9 @@ def _bar(p: Parser, tokens: Tokens) -> int | None:
 def _possible(p: Parser, event: Expr, bar: Token) -> Expr:
     """Refuse to condition on an equality, unless it is one of counts."""
     counts = {law.process for law in p.scope.model.stated(tm.Poisson)}
-    for node in tm.subterms(event):
-        if isinstance(node, tm.Relation) and node.op == "=":
-            if counts.isdisjoint(tm.subterms(node)):
-                raise Unreadable(
-                    bar, "this event may have probability 0: condition on the variable"
-                )
+    equalities = (x for x in tm.subterms(event) if isinstance(x, tm.Relation) and x.op == "=")
+    if any(counts.isdisjoint(tm.subterms(each)) for each in equalities):
+        raise Unreadable(bar, "this event may have probability 0: condition on the variable")
     return event
 
 

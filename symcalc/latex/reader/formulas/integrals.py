@@ -106,6 +106,11 @@ def _variable(p: Parser, cursor: Cursor, body: Tokens, limits: tuple[Expr, ...])
         found = lookup.quantity(p, head, scripts)
         if _is_variable(head, scripts, found, cursor, body):
             return written_name([head, *(s for s in scripts if s.text != "^")], head)[0]
+        if found is None and r"\sum" in texts(body):
+            marks = [cursor.token] if cursor.next() == "()" else scripts
+            times = [listed(x.parts[0])[-1] for x in marks if x.text in ("_", "()")]
+            if times and len(times[0]) == 1:
+                return written_name(times[0], head)[0]
         cursor.at = start
     now, first, head = tm.fresh(), len(p.written), cursor.token
     try:

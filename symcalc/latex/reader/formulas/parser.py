@@ -156,7 +156,7 @@ class Parser(Context):
 
     def _group(self, group: Token, cursor: Cursor) -> Expr:
         scripts = cursor.scripts()
-        if evaluations.is_bracketed(group, scripts):
+        if evaluations.is_bracketed(self, group, scripts):
             return evaluations.evaluated(self, group, scripts)
         if processes.is_process_group(self, group, scripts):
             return processes.grouped(self, group, scripts, cursor)
