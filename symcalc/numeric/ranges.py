@@ -19,7 +19,7 @@ from symcalc.numeric.spans import REALS, Span
 from symcalc.terms import Exprel, Indicator, Integral, NormalCdf
 
 Known = Mapping[Any, Span]
-Leaf = Callable[[Any], Span]
+Leaf = Callable[[Any, Known], Span]
 
 ALLOWED_SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 _POSITIVE = Span(Fraction(0), inf, True, True)
@@ -46,7 +46,7 @@ _INCREASING: dict[type, tuple[Callable[[arb], arb], Span]] = {
 }
 
 
-def _unknown(node: Any) -> Span:
+def _unknown(node: Any, known: Known) -> Span:
     raise Undecided(f"a term of kind {type(node).__name__} has no known range")
 
 
@@ -95,14 +95,13 @@ def span(term: Expr, known: Known, leaf: Leaf = _unknown) -> Span:
         inside = span(term.body, {**known, term.variable: lower | upper}, leaf)
         return inside * (upper + -lower)
     meaning = spelled_out(term)
-    return leaf(term) if meaning is None else of(meaning)
+    return leaf(term, known) if meaning is None else of(meaning)
 
 
 def _power(base: Span, exponent: Span) -> Span:
     count = exponent.low
-    if count == exponent.high and count.denominator == 1:
-        if abs(count) <= _EXACT_POWERS:
-            return base ** int(count)
+    if count == exponent.high and count.denominator == 1 and abs(count) <= _EXACT_POWERS:
+        return base ** int(count)
     if base.signs <= {0, 1} and 0 in base.signs and exponent.signs == {1}:
         inside = Span(base.low, base.high, True, base.high_open)
         return _ZERO if base.high == 0 else _ZERO | _power(inside, exponent)

@@ -1,0 +1,104 @@
+"""Sums of monomials, and a sufficient test for zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, Mul, S, Symbol, exp
+
+from symcalc.numeric import Budget
+from symcalc.terms import Binder, Indicator, Node, free
+
+Monomials = dict[tuple[Expr, Expr], Expr]
+"""(factor, exponent) -> coefficient, for the sum of coefficient * factor * exp(exponent)."""
+
+_HIGHEST_POWER = 16
+_PLAIN = (S.One, S.Zero)
+
+
+def monomials(term: Expr, varies: Callable[[Expr], bool], budget: Budget) -> Monomials:
+    """Multiply out the parts that vary. Factors and exponents vary; coefficients do not."""
+    budget.spend(10)
+    if not varies(term):
+        return {_PLAIN: term} if term != 0 else {}
+    if term.is_Add:
+        parts = (monomials(part, varies, budget) for part in term.args)
+        return _collected([item for part in parts for item in part.items()])
+    if term.is_Mul:
+        fixed = Mul(*(part for part in term.args if not varies(part)))
+        return _product(
+            fixed, [monomials(p, varies, budget) for p in term.args if varies(p)], budget
+        )
+    if term.is_Pow and term.exp.is_Integer and 1 < term.exp <= _HIGHEST_POWER:
+        if isinstance(term.base, Indicator):
+            return {(term.base, S.Zero): S.One}
+        return _product(S.One, [monomials(term.base, varies, budget)] * int(term.exp), budget)
+    if isinstance(term, exp):
+        inside = monomials(term.args[0], varies, budget)
+        fixed = inside.pop(_PLAIN, S.Zero)
+        return {(S.One, summed(inside)): exp(fixed)}
+    return {(term, S.Zero): S.One}
+
+
+def summed(parts: Monomials) -> Expr:
+    return Add(*(c * factor * exp(exponent) for (factor, exponent), c in parts.items()))
+
+
+def factors(product: Expr) -> list[Expr]:
+    """The factors of a monomial, each as often as its natural power says. Indicators come once."""
+    found = []
+    for part in Mul.make_args(product):
+        base, count = part.as_base_exp()
+        if not (part.is_Pow and count.is_Integer and 1 < count <= _HIGHEST_POWER):
+            base, count = part, 1
+        found += [base] * (1 if isinstance(base, Indicator) else int(count))
+    return [part for part in found if part != 1]
+
+
+def affine(term: Expr, x: Symbol, budget: Budget) -> tuple[Expr, Expr] | None:
+    """The slope and the intercept, if the term is of degree at most 1 in `x`."""
+    parts = monomials(term, lambda part: x in free(part), budget)
+    slope, intercept = parts.pop((x, S.Zero), S.Zero), parts.pop(_PLAIN, S.Zero)
+    return None if parts else (slope, intercept)
+
+
+def vanishes(term: Expr, budget: Budget) -> bool:
+    """Whether multiplying out shows the term to be zero wherever it is defined."""
+    if term.is_Number:
+        return bool(term == 0)
+    if not monomials(term, lambda part: not part.is_Rational, budget):
+        return True
+    if not any(part.exp.is_negative for part in _powers(term)):
+        return False
+    budget.spend(100 * sum(1 for _ in _powers(term)) + 2000)
+    numerator = term.as_numer_denom()[0]
+    return not monomials(numerator, lambda part: not part.is_Rational, budget)
+
+
+def _powers(term: Any) -> Any:
+    if term.is_Pow:
+        yield term
+    if not isinstance(term, Binder | Node | sympy.Function):
+        for part in term.args:
+            yield from _powers(part)
+
+
+def _product(scale: Expr, parts: list[Monomials], budget: Budget) -> Monomials:
+    result: Monomials = {_PLAIN: scale}
+    for part in parts:
+        budget.spend(60 * len(result) * len(part))
+        result = _collected(
+            [((f * g, e + d), a * b) for (f, e), a in result.items() for (g, d), b in part.items()]
+        )
+    return result
+
+
+def _collected(items: list[tuple[tuple[Expr, Expr], Expr]]) -> Monomials:
+    groups: dict[tuple[Expr, Expr], list[Expr]] = {}
+    for (factor, exponent), coefficient in items:
+        number, factor = factor.as_coeff_Mul()
+        groups.setdefault((factor, exponent), []).append(number * coefficient)
+    sums = {key: Add(*parts) for key, parts in groups.items()}
+    return {key: value for key, value in sums.items() if value != 0}

@@ -1,0 +1,186 @@
+"""The explicit form of any term of the language, in a concrete model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from sympy import Add, Expr, S, Symbol
+
+from symcalc import terms as tm
+from symcalc.numeric import Undecided
+from theorems.refutation.explicit import conditioning, equations, ito, trends
+from theorems.refutation.explicit.atoms import COIN, Driver, Noise, Source, is_noisy
+from theorems.refutation.explicit.derivatives import Slope
+from theorems.refutation.explicit.order import Order
+from theorems.refutation.explicit.walker import Walker
+from theorems.refutation.explicit.world import World
+
+Course = Callable[["Reader", Expr], Expr]
+"""A process, as its explicit form for a reader and a time."""
+
+_KERNEL = tm.fresh()
+
+
+class Reader(Walker):
+    """Reads terms on the outcomes where the coin and the Cox times are as `outcome` says.
+
+    `horizons` are the times of the enclosing conditional expectations: after the n-th, a driver is
+    its copy of level n. `forced` lists jumps that are added to Poisson sources. `seen` collects
+    the parts of an outcome that were looked at.
+    """
+
+    def __init__(self, world: World, order: Order, outcome: Mapping[Any, Expr]) -> None:
+        super().__init__(order)
+        self.world = world
+        self.outcome = outcome
+        self.horizons: tuple[Expr, ...] = ()
+        self.forced: tuple[tuple[Source, Expr], ...] = ()
+        self.seen: set[tuple[Any, Expr]] = set()
+
+    def extended(self, term: Expr) -> Expr:
+        if term.is_Symbol and term not in self.bound:
+            return term if term in self.order.spans else self.world[term]
+        return super().extended(term)
+
+    def drawn(self, name: Any) -> Expr:
+        """The coin or a Cox time."""
+        if name not in self.outcome:
+            raise Undecided(f"the outcome does not say what {name} is")
+        self.seen.add((name, self.outcome[name]))
+        return self.outcome[name]
+
+    def given(self, name: Any, value: Expr) -> Reader:
+        return self.changed(outcome={**self.outcome, name: value})
+
+    def jumping(self, source: Source, time: Expr) -> Reader:
+        return self.changed(forced=(*self.forced, (source, time)))
+
+    def plain(self) -> Reader:
+        """This reader for the meaning of a name, in which no symbol is bound."""
+        other = self.binding(_KERNEL, S.Zero)
+        other.bound = {}
+        return other
+
+    def course(self, process: tm.Process) -> Course:
+        """A process whose free symbols are bound as they are here."""
+        time = tm.fresh()
+        return self.course_of(process(time), time)
+
+    def course_of(self, term: Expr, time: Symbol) -> Course:
+        bound = self.bound
+
+        def read(reader: Reader, when: Expr) -> Expr:
+            inner = reader.binding(time, when)
+            inner.bound = {**bound, time: when}
+            return inner.value(term)
+
+        return read
+
+    def limit(self, course: Course, time: Expr, side: int) -> Expr:
+        """The limit from the left (-1) or from the right (1)."""
+        if side < 0 and self.order.sign(time) == 0:
+            return course(self, time)
+        nearby = self.order.beside(time, side)
+        return self.at(course(self, nearby), nearby, time)
+
+    def source(self, driver: Driver, time: Expr) -> Source:
+        """The copy of a driver that moves just before a time."""
+        for level in range(len(self.horizons), 0, -1):
+            if not self.order.precedes(time, self.horizons[level - 1]):
+                return Source(driver, level, self.horizons[level - 1])
+        return Source(driver, 0, 0)
+
+    def leaf(self, term: Any) -> Expr:
+        if isinstance(term, tm.Value):
+            return self._process(term.process, self.value(term.time))
+        if isinstance(term, tm.Left):
+            return self.limit(self.course(term.process), self.value(term.time), -1)
+        if isinstance(term, tm.Variable | tm.RandomTime):
+            is_drawn = term == COIN or isinstance(self.world[term], tm.Cox)
+            return self.drawn(term) if is_drawn else self.plain().extended(self.world[term])
+        if isinstance(term, tm.Expectation):
+            return conditioning.expectation(self, term)
+        if isinstance(term, tm.Integral):
+            body, integrator = (
+                self.course_of(p, term.variable) for p in (term.body, term.integrator)
+            )
+            return ito.stieltjes(self, body, integrator, *map(self.extended, term.outside))
+        if isinstance(term, tm.Frozen):
+            return self.binding(term.variable, self.value(term.point)).value(term.body)
+        if isinstance(term, tm.Call):
+            return self._call(term)
+        if isinstance(term, tm.Derivative):
+            return self._derivative(term)
+        if isinstance(term, tm.JumpSum | tm.JumpProduct):
+            return ito.over_jumps(self, term)
+        if isinstance(term, tm.Barrier) and conditioning.is_finite(
+            self.world, term.time, self.budget
+        ):
+            return self.value(self.world[term.time].hazard(term.time))
+        raise Undecided(f"a term of kind {type(term).__name__} cannot be computed")
+
+    def _process(self, process: tm.Process, time: Expr) -> Expr:
+        if not self.order.precedes(S.Zero, time):
+            raise Undecided("a process is read at a negative time")
+        if isinstance(process, Driver):
+            return self._driver(process, time)
+        if isinstance(process, tm.Named):
+            key = (process, time)
+            if key not in self._values:
+                self._values[key] = self.plain()._named(process, time)
+            return self._values[key]
+        if isinstance(process, tm.Covariation | tm.ContinuousCovariation):
+            first, second = self.course(process.first), self.course(process.second)
+            whole = isinstance(process, tm.Covariation)
+            return ito.covariation(self, first, second, time, with_jumps=whole)
+        if isinstance(process, tm.Exponential):
+            return ito.exponential(self, self.course(process.driver), time)
+        if isinstance(process, tm.Bracket):
+            return trends.compensator(
+                self, tm.Covariation(*process.args[:2]), *process.args[2:], time
+            )
+        if isinstance(process, tm.DualProjection) and process.kind == "predictable":
+            return trends.compensator(
+                self, process.process, process.filtration, process.measure, time
+            )
+        if isinstance(process, tm.Projection) and process.kind == "optional":
+            u = tm.fresh()
+            known = tm.E(process.process(u), process.filtration(u), process.measure)
+            return self.binding(u, time).value(known)
+        raise Undecided(f"a process of kind {type(process).__name__} cannot be computed")
+
+    def _named(self, process: tm.Named, time: Expr) -> Expr:
+        meaning = self.world[process]
+        if isinstance(meaning, tm.Dynamics):
+            return equations.solution(self, meaning, time)
+        return self.course(meaning)(self, time)
+
+    def _driver(self, driver: Driver, time: Expr) -> Expr:
+        if self.order.sign(time) == 0:
+            return S.Zero
+        source = self.source(driver, time)
+        self.budget.spend(100)
+        jumps = sum(self.order.precedes(when, time) for each, when in self.forced if each == source)
+        before = self.changed(horizons=self.horizons[: source.level - 1]) if source.level else self
+        return Add(
+            before._driver(driver, source.origin),
+            Noise(_KERNEL, 1, source, source.origin, time),
+            jumps,
+        )
+
+    def _call(self, term: tm.Call) -> Expr:
+        parameters, body = self.world[term.function]
+        inner = self.plain()
+        for parameter, count, argument in zip(parameters, term.orders, term.arguments, strict=True):
+            body = body.diff(parameter, count) if count else body
+            inner = inner.binding(parameter, self.value(argument))
+        return inner.value(body)
+
+    def _derivative(self, term: tm.Derivative) -> Expr:
+        point = self.value(term.point)
+        is_placed = not is_noisy(point) and tm.free(point) <= self.order.spans.keys()
+        x = self.order.beside(point, 0) if is_placed else tm.fresh()
+        return self.at(
+            Slope(x, self.budget)(self.binding(term.variable, x).value(term.body)), x, point
+        )

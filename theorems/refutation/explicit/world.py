@@ -1,0 +1,107 @@
+"""A concrete model: what each declared name stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from sympy import Basic, Expr, Rational, S, Symbol, Tuple
+
+from symcalc import terms as tm
+from symcalc.numeric import Undecided
+from theorems.refutation.explicit.atoms import COIN, Counter, Driver
+
+_NAMES = (tm.Named, tm.Variable, tm.RandomTime, tm.Function, tm.Filtration, tm.Measure, Driver)
+_GIVEN = (tm.F, tm.P, tm.TRIVIAL)
+
+
+@lru_cache(1 << 14)
+def names_in(term: Basic) -> frozenset[Any]:
+    """The declared names, the drivers and the free symbols in a term."""
+    own = isinstance(term, _NAMES) and not isinstance(term, tm.Enlarged) and term not in _GIVEN
+    inside = (name for part in term.args for name in names_in(part) if not name.is_Symbol)
+    return frozenset([*inside, *tm.free(term), *([term] if own else [])])
+
+
+def start_of(process: tm.Named) -> Symbol:
+    """The constant that a process starts from."""
+    return tm.real(f"{process.name}(0)")
+
+
+@dataclass
+class World:
+    """`meanings` maps names to terms.
+
+    A symbol means a number; a function a tuple of its parameters and its body; a process another
+    process or its `Dynamics`; a variable a term; a random time its `Cox` statement or a number; a
+    filtration another one; a measure its `Density`. The coin means the time at which it is shown.
+    `times` lists the random times, each after those that its hazard may depend on.
+    `horizon` is a first guess at a time by which all that matters has happened.
+    """
+
+    meanings: dict[Any, Any]
+    times: tuple[tm.RandomTime, ...] = ()
+    horizon: Expr = S.One
+    notes: dict[Any, Any] = field(default_factory=dict)
+    """What has been worked out about a name, for the meanings as they stand."""
+
+    def __getitem__(self, name: Any) -> Any:
+        if name not in self.meanings:
+            raise Undecided(f"{name} has no meaning yet")
+        return self.meanings[name]
+
+    def reach(self, *terms: Basic) -> frozenset[Any]:
+        """The names in some terms, with those in their meanings, and so on."""
+        found: set[Any] = set()
+        waiting = [name for term in terms for name in names_in(term)]
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self._mentioned(name)
+        return frozenset(found)
+
+    def _mentioned(self, name: Any) -> Iterable[Any]:
+        meaning = self.meanings.get(name, S.Zero)
+        if isinstance(meaning, Tuple):
+            return names_in(meaning) - set(meaning[0])
+        if isinstance(meaning, tm.Cox):
+            return names_in(meaning.hazard)
+        start = [start_of(name)] if isinstance(meaning, tm.Dynamics) else []
+        return [*names_in(meaning), *start]
+
+    def cox_times(self, names: Iterable[Any]) -> list[tm.RandomTime]:
+        """The Cox times among some names, in order."""
+        among = set(names)
+        return [t for t in self.times if t in among and isinstance(self.meanings.get(t), tm.Cox)]
+
+    def counters(self, names: Iterable[Any]) -> list[Counter]:
+        return tm.ordered(name for name in names if isinstance(name, Counter))
+
+    def information(self, filtration: tm.Filtration) -> tuple[list[tm.RandomTime], list[Expr]]:
+        """The Cox times and the initial variables that a filtration adds to the reference one."""
+        if isinstance(filtration, tm.Enlarged):
+            times, variables = self.information(filtration.base)
+            if filtration.base == tm.TRIVIAL or not set(filtration.times) <= self.meanings.keys():
+                raise Undecided("a filtration is not an enlargement of the reference one")
+            return self.cox_times([*times, *filtration.times]), [*variables, *filtration.variables]
+        return ([], []) if filtration == tm.F else self.information(self[filtration])
+
+    def is_closed(self, times: list[tm.RandomTime]) -> bool:
+        """Whether the hazards of some times depend on no other time."""
+        return self.cox_times(self.reach(*times)) == times
+
+    def density(self, measure: tm.Measure) -> tm.Process:
+        """A density against P that serves in every progressive enlargement."""
+        if measure == tm.P:
+            return tm.path(1)
+        stated = self[measure]
+        times, variables = self.information(stated.filtration)
+        if variables or not self.is_closed(times):
+            raise Undecided("a density may not be a martingale in a larger filtration")
+        return tm.path(lambda u: stated.process(u) * self.density(stated.base)(u))
+
+    @property
+    def reveal(self) -> Rational:
+        return self[COIN]
