@@ -48,7 +48,8 @@ def _section(title: str, lines: Iterable[str]) -> list[str]:
 
 
 def _steps(steps: list[Step], shown: Mapping[object, str]) -> Iterator[str]:
-    names = {**{step.fact: f"({k})" for k, step in enumerate(steps, 1)}, **shown}
+    names: dict[object, str] = {step.fact: f"({k})" for k, step in enumerate(steps, 1)}
+    names.update(shown)
     for number, step in enumerate(steps, 1):
         mark = f"({number}) "
         margin = " " * len(mark)

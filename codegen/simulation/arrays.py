@@ -28,7 +28,7 @@ _COMPARISONS = {
     ">": np.greater,
     ">=": np.greater_equal,
 }
-_FOLDS = {
+_FOLDS: dict[Any, Any] = {
     sympy.Add: operator.add,
     sympy.Mul: operator.mul,
     sympy.Min: np.minimum,

@@ -8,9 +8,9 @@ where functions of time are taken.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from sympy import Expr
+from sympy import Expr, S
 
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
@@ -70,10 +70,14 @@ class CoxTime:
 
 @dataclass(frozen=True)
 class Passage:
-    """The first time at which `distance`, a diffusion of that `variance` rate, is not positive."""
+    """The first time at which `distance`, a diffusion of that `variance` rate, is not positive.
+
+    `exposures` says how far each process moves with a unit of distance, and if in logarithms.
+    """
 
     distance: Expr
-    variance: Expr
+    variance: Expr = S.Zero
+    exposures: Mapping[tm.Named, tuple[Expr, bool]] = field(default_factory=dict)
 
 
 Law = Motion | Counter | Equation | CoxTime | Passage

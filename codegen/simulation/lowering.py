@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Add, Expr, Max, Min, Pow, S, Symbol
 
+from codegen.simulation.barriers import covariance
 from codegen.simulation.increments import Increments, increments, left_limit, separated
 from codegen.simulation.inputs import Setting
 from codegen.simulation.laws import (
@@ -64,18 +64,7 @@ class Lowering:
             raise NotSimulable(f"{term} has no value on a simulated path")
         return tm.map_parts(term, self.lower)
 
-    def covariance(self, first: dict[Expr, Expr], second: dict[Expr, Expr]) -> Expr | None:
-        """The covariation rate of two sums of Brownian integrals; None for other integrators."""
-        total = S.Zero
-        for (x, a), (y, b) in product(first.items(), second.items()):
-            one, other = (self.laws.get(getattr(z, "process", None)) for z in (x, y))
-            if not isinstance(one, Motion) or not isinstance(other, Motion):
-                return None
-            if one.family == other.family:
-                total += tm.term(round(float(np.dot(one.loadings, other.loadings)), 14)) * a * b
-        return total
-
-    def jumps(self, lowered: Expr) -> bool:
+    def _jumps(self, lowered: Expr) -> bool:
         """Whether a path of the expression may be discontinuous."""
         laws = [self.laws.get(x) for x in sources(lowered)]
         jumping = (isinstance(x, Counter) or (isinstance(x, Equation) and x.jumps) for x in laws)
@@ -197,9 +186,11 @@ class Lowering:
             driver = tm.substitute(self.lower(driver), {NOW: NODE})
             if isinstance(driver, tm.RandomTime):
                 jumps.append((driver, integrand))
-            elif not self.jumps(driver):
+            elif not self._jumps(driver):
                 noises.append((driver, smooth))
-            elif isinstance(self.laws.get(getattr(driver, "process", None)), Counter):
+            elif isinstance(driver, tm.Value) and isinstance(
+                self.laws.get(driver.process), Counter
+            ):
                 jumps.append((driver.process, integrand))
             else:
                 raise NotSimulable("an integrator with jumps is not a sum of declared processes")
@@ -213,9 +204,9 @@ class Lowering:
         relative = {k: sympy.factor_terms(tm.substitute(c, own)) / x for k, c in parts.items()}
         if not any(x in tm.free(c) for c in relative.values()):
             law = self._equation(start, relative)
-            variance = self.covariance(dict(law.noises), dict(law.noises))
-            if variance is not None:
-                return replace(law, variance=variance)
+            loadings: Any = {getattr(driver, "process", None): c for driver, c in law.noises}
+            if all(isinstance(self.laws.get(motion), Motion) for motion in loadings):
+                return replace(law, variance=covariance(self.laws, loadings, loadings))
         roots = [y for c in parts.values() for y in tm.subterms(c) if _is_root(y)]
         clipped = {y: Pow(Max(y.base, 0), y.exp) for y in roots}
         law = self._equation(start, {k: tm.substitute(c, clipped) for k, c in parts.items()})

@@ -116,6 +116,7 @@ class Paths:
         self._rows = {time: k for k, time in enumerate(grid.nodes.tolist())}
         self._values: dict[Source, np.ndarray] = {}
         self._lefts: dict[Source, np.ndarray] = {}
+        self._misses: list[tuple[Passage, np.ndarray, np.ndarray]] = []
 
     def generate(self, system: System) -> Paths:
         """Follow the laws. Where there is feedback a second pass over a cell corrects the first."""
@@ -157,6 +158,14 @@ class Paths:
         each = np.arange(self.noise.size)
         before, limit = values[k - 1, each], lefts[k, each]
         value = before + share * (limit - before)
+        for law, times, miss in self._misses:
+            # At a barrier time the path is on the barrier, and not on the line between the nodes.
+            if process in law.exposures and np.any(hit := (times == time) & (miss != 0)):
+                exposure, logarithmic = law.exposures[process]
+                cell = np.where(hit, nodes[k - 1], 0.0)
+                shift = -miss * formula(exposure)(self, {NOW: time, NODE: cell})
+                bent = before * (limit / before) ** share * np.exp(shift)
+                value = np.where(hit, bent if logarithmic else value + shift, value)
         if not left:
             value += (share > 0) * (values[k, each] - limit)
         return np.where((share >= 0) & (share <= 1), value, np.nan)
@@ -249,7 +258,11 @@ class Paths:
         the two step sizes agree on nearly every path.
         """
         distance, variance = formula(law.distance), formula(law.variance)
+        before_jumps = formula(law.distance.replace(tm.Value, tm.Left))
         times, threshold = self.times[source], self.noise.thresholds[source]
+        normal, uniform = self.noise.timings[source]
+        zero, miss = np.zeros(len(times)), np.zeros(len(times))
+        self._misses.append((law, times, miss))
         hazards: dict[int, Any] = {}
 
         def step(k: int) -> None:
@@ -257,18 +270,19 @@ class Paths:
             a, b = first[NODE], last[NODE]
             if b <= start:
                 return
-            x, y = (np.broadcast_to(distance(self, {NODE: t}), times.shape) for t in (a, b))
-            spread = np.broadcast_to(variance(self, first) * (b - a), times.shape)
-            if np.any((np.isnan(x) | np.isnan(y)) & (times > a)):
+            x, y = distance(self, first) + zero, before_jumps(self, last) + zero
+            spread, waiting = variance(self, first) * (b - a) + zero, times > a
+            if np.any(np.isnan(x + y) & waiting):
                 raise NotSimulable(f"the distance to the barrier of {source} is undefined")
             chance = np.where((x > 0) & (y > 0), np.exp(-2 * x * y / spread), 1.0)
             hazards.pop(k - 1, None)
             hazards[k + 1] = hazards.get(k, 0.0) - np.log1p(-chance)
-            waiting = times > a
-            times[waiting] = np.inf
-            hit = waiting & (hazards[k + 1] >= threshold)
-            draws = (each[hit] for each in self.noise.timings[source])
-            times[hit] = np.minimum(a + (b - a) * _crossing(x[hit], y[hit], spread[hit], *draws), b)
+            jumped = np.where(distance(self, last) > 0, np.inf, b - (b - a) * uniform)
+            np.copyto(times, jumped, where=waiting)
+            hit = np.flatnonzero(waiting & (hazards[k + 1] >= threshold))
+            share = _crossing(x[hit], y[hit], spread[hit], normal[hit], uniform[hit])
+            times[hit] = np.minimum(a + (b - a) * share, b)
+            miss[hit] = np.where(x[hit] > 0, x[hit] + share * (y[hit] - x[hit]), 0.0)
 
         return step
 

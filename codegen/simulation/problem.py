@@ -13,6 +13,7 @@ from typing import Any
 
 from sympy import Expr, S, Symbol
 
+from codegen.simulation.barriers import with_bridges
 from codegen.simulation.inputs import Setting
 from codegen.simulation.laws import END, NotSimulable, Passage, stages
 from codegen.simulation.lowering import Lowering
@@ -70,7 +71,7 @@ class _Poser:
             tm.Indicator(form): 0 for x in self.events for form in (x.negated, x.negated.mirrored)
         }
         combination = self._outside(self.definition, sure)
-        laws = self.lowering.laws
+        laws = with_bridges(self.lowering.laws)
         system = System(laws, stages(laws), float(self.start), self._states())
         payoffs = {symbol: payoff for payoff, symbol in self.means.items()}
         return Problem(system, payoffs, combination, tuple(self.weights), self.known)

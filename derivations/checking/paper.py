@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -97,7 +97,7 @@ def check_steps(
 
 
 def _judge(step: Step, model: Model) -> Outcome:
-    found: dict[str, Any]
+    found: Mapping[str, Any]
     try:
         if step.claim is not None:
             found = vars(theorems.check(model, step.claim, nonzero=step.nonzero))
