@@ -13,7 +13,7 @@ import sympy
 
 from codegen.formula import Formula, formula_of
 from codegen.interpreter import TypedCurve, bounds_of, fixed_of, hypotheses_of, term_of
-from codegen.runtime.adaptive import ConvergenceError, require, value_at
+from codegen.runtime.adaptive import ROUGH_DIGITS, ConvergenceError, require, value_at
 from codegen.runtime.curves import Curve
 from codegen.runtime.hypotheses import InputError, completed
 from codegen.runtime.precise import exactly
@@ -41,6 +41,7 @@ def reference_value(formula: Formula, inputs: Mapping[str, Any], digits: int) ->
     """The value for inputs as `read_inputs` gives them, after a test of the hypotheses."""
     hypotheses = hypotheses_of(formula)
     rough = any(type(x) is Curve and callable(x.source) and not x.exact for x in inputs.values())
+    digits = min(digits, ROUGH_DIGITS) if rough else digits
     with reported():
         known = completed(inputs, [x.name for x in formula.needed], fixed_of(formula))
         require(hypotheses, known, digits)

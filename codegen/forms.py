@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import mpmath
@@ -11,99 +12,121 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from codegen.damping import damped
 from codegen.error_bound import FAST_CALLS, error_bound
+from codegen.fast_printer import FastPrinter
 from codegen.formula import Formula
-from codegen.graph import Graph, Node, reachable
+from codegen.graph import Graph, Node, cost, reachable
 from codegen.interpreter import term_of
 from codegen.lowering import Lowering
-from codegen.printer import FastPrinter, Printer
-from codegen.rewrites import exponential_form, stable_form
-from codegen.runtime.curves import Curve
+from codegen.printer import Printer
+from codegen.rewrites import exponential_form, fast_form, stable_form
+from codegen.runtime.double import Double
+from codegen.runtime.hypotheses import Term
 from codegen.runtime.precise import Precise
-from codegen.sampling import Sampler
+from codegen.sampling import Points, Sampler
 from codegen.singularities import near_form, singular_places
 from codegen.vocabulary import unsupported
 from symcalc import terms as tm
 
 _MOST_NEAR_FORMS = 4
 _LONGEST_NEAR_FORM = 150
+_STRATEGIES = 40
 
 
-def ball_body(formula: Formula, expression: Expr, names: Mapping[str, str]) -> list[str]:
-    """Statements that compute an expression in ball arithmetic."""
-    lower = Lowering(formula, names, stable_form)
-    root = lower.graph.node(lower(stable_form(tm.substitute(expression, _signed(formula)))))
-    lower.graph.share_pairs([root])
-    return Printer(lower.graph, [root]).body()
+class Forms:
+    """Writes the code of one formula, whose inputs are spelt as in `names`.
+
+    Sample points guide the choice of forms. Each form is checked afterwards.
+    """
+
+    def __init__(self, formula: Formula, names: Mapping[str, str]) -> None:
+        self.formula, self.names = formula, names
+        self._sampler = Sampler(formula)
+        self._signed = _signed_symbols(formula)
+        self._expression = tm.substitute(formula.expression, self._signed)
+
+    def ball(self, expression: Expr | None = None) -> list[str]:
+        """Statements in ball arithmetic: for the formula, or for another expression."""
+        if expression is None:
+            expression = damped(self._expression, self._usually_positive)
+        graph, root = self._cheapest(stable_form, expression, absorbing=True)
+        return Printer(graph, [root]).body()
+
+    def fast(self) -> list[str] | None:
+        """Statements in plain doubles for the value and its error, if the formula is elementary."""
+        expression = damped(exponential_form(self._expression), self._usually_positive)
+        if (lowered := self._elementary(expression)) is None:
+            return None
+        graph, root = lowered
+        return FastPrinter(graph, [root, error_bound(graph, root)]).body()
+
+    def scalar(self, expression: Expr) -> str | None:
+        """One Python expression for plain numbers, if the expression is elementary."""
+        if (lowered := self._elementary(expression)) is None:
+            return None
+        graph, root = lowered
+        return FastPrinter(graph, [root]).inline().replace("_f.", "_SCALAR.")
+
+    def near(self) -> list[tuple[str, list[str]]]:
+        """For each removable singularity: where it is, and statements that are accurate near it."""
+        found = []
+        for variable, place in singular_places(self.formula, self.formula.expression):
+            x, a = (tm.substitute(part, self._signed) for part in (variable, place))
+            expression = damped(exponential_form(self._expression), self._usually_positive)
+            form = near_form(expression, x, a, self._vanishes)
+            if form is not None and len(body := self.ball(form)) <= _LONGEST_NEAR_FORM:
+                found.append((f"{variable} = {place}", body))
+        return found[:_MOST_NEAR_FORMS]
+
+    def _elementary(self, expression: Expr) -> tuple[Graph, Node] | None:
+        if tm.contains(expression, (tm.Binder, tm.Call)):
+            return None
+        graph, root = self._cheapest(fast_form, expression, absorbing=False)
+        calls = {x.name for x in reachable([root]) if x.kind == "call"}
+        return (graph, root) if calls <= FAST_CALLS else None
+
+    def _cheapest(
+        self, rewrite: Callable[[Expr], Expr], expression: Expr, absorbing: bool
+    ) -> tuple[Graph, Node]:
+        """The best of several ways to factor. Ball arithmetic makes do with the first."""
+        expression = rewrite(expression)
+        size = len(set(tm.subterms(expression)))
+        tries = 1 if absorbing or size < 12 else max(1, min(_STRATEGIES, 20_000 // size))
+        ways = [Lowering(self.formula, self.names, rewrite, absorbing, k) for k in range(tries)]
+        return min(((way.graph, way.root(expression)) for way in ways), key=lambda x: cost(x[1]))
+
+    @cached_property
+    def _points(self) -> Points:
+        return self._sampler.ordinary(32)
+
+    def _term(self, expression: Expr) -> Term | None:
+        expression = tm.substitute(expression, {new: old for old, new in self._signed.items()})
+        return term_of(self.formula, expression) if unsupported(expression) is None else None
+
+    def _usually_positive(self, expression: Expr) -> bool:
+        if (term := self._term(expression)) is None:
+            return False
+        with np.errstate(all="ignore"):
+            return bool(np.all(term.at(Double(), self._sampler.inputs(self._points)).value > 0))
+
+    def _vanishes(self, expression: Expr) -> bool:
+        if (term := self._term(expression)) is None:
+            return False
+        for row in list(zip(*self._points.values(), strict=True))[:3]:
+            point = dict(zip(self._points, map(Fraction, row), strict=True))
+            with mpmath.workprec(200), np.errstate(all="ignore"):
+                ball = term.at(Precise(), self._sampler.inputs(point))
+                if not abs(ball.value.item()) <= ball.error.item() < 1e-30:
+                    return False
+        return True
 
 
-def fast_body(formula: Formula, names: Mapping[str, str]) -> list[str] | None:
-    """Statements in plain doubles for the value and its error, if the formula is elementary."""
-    if (lowered := _elementary(formula, formula.expression, names)) is None:
-        return None
-    graph, root = lowered
-    graph.share_pairs([root])
-    return FastPrinter(graph, [root, error_bound(graph, root)]).body()
-
-
-def scalar_expression(formula: Formula, expression: Expr, names: Mapping[str, str]) -> str | None:
-    """One Python expression for plain numbers, if the expression is elementary."""
-    if (lowered := _elementary(formula, expression, names)) is None:
-        return None
-    graph, root = lowered
-    return FastPrinter(graph, [root]).inline().replace("_f.", "_SCALAR.")
-
-
-def _elementary(
-    formula: Formula, expression: Expr, names: Mapping[str, str]
-) -> tuple[Graph, Node] | None:
-    if tm.contains(expression, (tm.Binder, tm.Call)):
-        return None
-    expression = expression.replace(tm.Exprel, lambda x: (sympy.exp(x) - 1) / x)
-    lower = Lowering(formula, names, exponential_form, absorbing=False)
-    root = lower.graph.node(lower(exponential_form(expression)))
-    if any(x.kind == "call" and x.name not in FAST_CALLS for x in reachable([root])):
-        return None
-    return lower.graph, root
-
-
-def _signed(formula: Formula) -> dict[Any, Any]:
+def _signed_symbols(formula: Formula) -> dict[Any, Any]:
     """For each input that the hypotheses make positive, a symbol that sympy knows to be so."""
-    signed = {}
+    signed: dict[Any, Any] = {}
     for _, op, difference in formula.tests:
         x = difference if op[0] == ">" else -difference
         if x.is_Symbol and op[0] in "<>" and (len(op) == 1 or x not in signed):
             signed[x] = sympy.Symbol(x.name, nonnegative=True, positive=len(op) == 1 or None)
     return signed
-
-
-def near_bodies(formula: Formula, names: Mapping[str, str]) -> list[tuple[str, list[str]]]:
-    """For each removable singularity: where it is, and statements that are accurate near it."""
-    if not (places := singular_places(formula, formula.expression)):
-        return []
-    signed = _signed(formula)
-    unsigned = {new: old for old, new in signed.items()}
-    sampler = Sampler(formula)
-    points = sampler.ordinary(3)
-
-    def vanishes(expression: Expr) -> bool:
-        expression = tm.substitute(expression, unsigned)
-        if unsupported(expression) is not None:
-            return False
-        for values in zip(*points.values(), strict=True):
-            inputs: dict[str, Any] = dict(zip(points, map(Fraction, values), strict=True))
-            inputs |= {x.name: Curve(x.name, inputs[x.name]) for x in formula.functions}
-            with mpmath.workprec(200), np.errstate(all="ignore"):
-                ball = term_of(formula, expression).at(Precise(), inputs | sampler.fixed)
-                if not abs(ball.value.item()) <= ball.error.item() < 1e-30:
-                    return False
-        return True
-
-    found = []
-    for variable, place in places:
-        whole, x, a = (tm.substitute(e, signed) for e in (formula.expression, variable, place))
-        if (form := near_form(whole, x, a, vanishes)) is not None:
-            body = ball_body(formula, form, names)
-            if len(body) <= _LONGEST_NEAR_FORM:
-                found.append((f"{variable} = {place}", body))
-    return found[:_MOST_NEAR_FORMS]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import random
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -64,9 +65,11 @@ def single(node: Node) -> Monomial:
 
 
 class Graph:
-    """Makes each distinct node once."""
+    """Makes each distinct node once. Each `strategy` factors sums in another order."""
 
-    def __init__(self) -> None:
+    def __init__(self, strategy: int = 0) -> None:
+        draw = random.Random(strategy)
+        self._bias: dict[Node, float] = defaultdict(lambda: 1 + 2 * draw.random() * bool(strategy))
         self._nodes: dict[Any, Node] = {}
         self.one = self.leaf("1", sign=1)
 
@@ -92,6 +95,10 @@ class Graph:
             bare = self._intern("product", "", powers, (), Monomial(Fraction(1), powers).sign)
         if monomial.coefficient == 1:
             return bare
+        if bare.kind == "sum" and not bare.sign:
+            parts = {x: c * monomial.coefficient for x, c in bare.parts.items()}
+            if _scalings(parts) <= _scalings(bare.parts):
+                return self._intern("sum", "", parts, (), 0)
         return self._intern("sum", "", {bare: monomial.coefficient}, (), monomial.sign)
 
     def add(self, terms: Iterable[Monomial]) -> Monomial:
@@ -99,15 +106,30 @@ class Graph:
         pending = _collected(terms)
         while len(pending) > 1:
             shared = Counter((x, k > 0) for term in pending for x, k in term.powers.items())
-            best = max(shared, key=lambda key: (shared[key], _priority(*key)), default=None)
-            if best is None or shared[best] < 2:
-                return self._sum(pending)
-            x, upwards = best
+            ranks = {key: (n * self._bias[key[0]], *_priority(*key)) for key, n in shared.items()}
+            choices = [key for key, n in shared.items() if n > 1]
+            if not choices:
+                if (regrouped := self._regrouped(pending)) is None:
+                    return self._sum(pending)
+                pending = regrouped
+                continue
+            x, upwards = max(choices, key=ranks.__getitem__)
             group = [term for term in pending if term.powers.get(x, 0) * (2 * upwards - 1) > 0]
             common = Monomial(Fraction(1), {x: min((t.powers[x] for t in group), key=abs)})
             inner = self.add(term.times(common.raised(-1)) for term in group)
             pending = _collected([*(t for t in pending if t not in group), inner.times(common)])
         return pending[0] if pending else number(0)
+
+    def _regrouped(self, terms: list[Monomial]) -> list[Monomial] | None:
+        """In a + b + c (a + b), gather a + b, so that it can be taken out next."""
+        bare = {self.node(Monomial(Fraction(1), term.powers)): term for term in terms}
+        for x in (x for term in terms for x, k in term.powers.items() if k > 0):
+            if x.kind == "sum" and len(x.parts) > 1 and x.parts.keys() <= bare.keys():
+                ratios = {bare[y].coefficient / c for y, c in x.parts.items()}
+                if len(ratios) == 1:
+                    others = (term for y, term in bare.items() if y not in x.parts)
+                    return _collected([*others, Monomial(ratios.pop(), {x: 1})])
+        return None
 
     def _sum(self, terms: list[Monomial]) -> Monomial:
         """The sum of unrelated terms, scaled so that equal sums up to a factor are one node."""
@@ -181,6 +203,25 @@ def reachable(roots: Iterable[Node]) -> Iterator[Node]:
             seen.add(node)
             stack.append((node, True))
             stack.extend((operand, False) for operand in reversed(node.operands))
+
+
+def cost(root: Node) -> int:
+    """Roughly the passes over an array that a value takes."""
+    total = 0
+    for node in reachable([root]):
+        if node.kind == "sum":
+            total += len(node.parts) - 1 + _scalings(node.parts)
+        elif node.kind == "product":
+            total += sum(map(abs, node.parts.values())) - any(k > 0 for k in node.parts.values())
+        elif node.kind == "call":
+            total += 40 if "ncdf" in node.name else 3
+    return total
+
+
+def _scalings(parts: Mapping[Node, Any]) -> int:
+    """The multiplications by constants in a sum."""
+    scaled = sum(abs(c) != 1 and x.name != "1" for x, c in parts.items())
+    return scaled or int(all(c < 0 for c in parts.values()))
 
 
 def _collected(terms: Iterable[Monomial]) -> list[Monomial]:

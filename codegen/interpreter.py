@@ -149,14 +149,16 @@ class TypedCurve(Curve):
 
 
 def derivative(expression: Expr, variable: Symbol) -> Expr:
-    """The derivative, away from the places where an indicator switches."""
-    gates = {
-        node: tm.fresh()
-        for node in expression.atoms(tm.Indicator)
-        if tm.free(node) <= tm.free(expression)
-    }
+    """The derivative, away from the places where an indicator switches.
+
+    A case that holds at a single value of the variable is dropped: there the result is a limit.
+    """
+    gates: dict[Any, Any] = {}
+    for node in expression.atoms(tm.Indicator):
+        if variable in tm.free(node) and tm.free(node) <= tm.free(expression):
+            gates[node] = {"=": sympy.S.Zero, "!=": sympy.S.One}.get(node.event.op, tm.fresh())
     slope = tm.substitute(expression, gates).diff(variable)
-    return plain(tm.substitute(slope, {symbol: node for node, symbol in gates.items()}))
+    return plain(tm.substitute(slope, {x: node for node, x in gates.items() if x.is_Symbol}))
 
 
 def term_of(formula: Formula, expression: Expr) -> Term:

@@ -10,10 +10,11 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from codegen.error_bound import WEIGHTED_NCDF
 from codegen.formula import Formula
-from codegen.graph import Graph, Monomial, number, single
+from codegen.graph import Graph, Monomial, Node, number, single
 from codegen.landmarks import landmarks
-from codegen.rewrites import Expm1, Log1p, NormalMass, ScaledNcdf
+from codegen.rewrites import Expm1, Log1p, NormalMass, ScaledNcdf, WeightedNcdf
 from codegen.singularities import ExpTail, LogTail
 from codegen.vocabulary import gated, special
 from symcalc import terms as tm
@@ -30,6 +31,7 @@ _CALLS: dict[Any, tuple[str, int]] = {
     tm.Exprel: ("_exp_tail(_f, 1, {})", 1),
     tm.BivariateNormalCdf: ("_bivariate_ncdf(_f, {}, {}, {})", 1),
     ScaledNcdf: ("_scaled_ncdf(_f, {}, {})", 1),
+    WeightedNcdf: (WEIGHTED_NCDF, 1),
     NormalMass: ("_normal_mass(_f, {}, {}, {})", 0),
 }
 
@@ -46,10 +48,11 @@ class Lowering:
         names: Mapping[str, str],
         rewrite: Callable[[Expr], Expr],
         absorbing: bool = True,
+        strategy: int = 0,
     ) -> None:
-        self.graph, self.rewrite, self.absorbing = Graph(), rewrite, absorbing
-        self.names = names
+        self.graph, self.rewrite, self.absorbing = Graph(strategy), rewrite, absorbing
         self._depth = 0
+        self._exponentials: dict[Any, dict[Fraction, Monomial]] = {}
         self._known: dict[Any, Monomial] = {}
         self._leaves = {x.name: self.graph.leaf(names[x.name]) for x in formula.inputs}
         for _, op, difference in sorted(formula.tests, key=lambda test: len(test[2].args)):
@@ -64,6 +67,15 @@ class Lowering:
     def _note_sign(self, monomial: Monomial, sign: int) -> None:
         if list(monomial.powers.values()) == [1]:
             next(iter(monomial.powers)).sign = sign if monomial.coefficient > 0 else -sign
+
+    def root(self, expression: Expr) -> Node:
+        """The node for a whole expression."""
+        if not self.absorbing:
+            for x in sorted(tm.ordered(expression.atoms(sympy.exp)), key=_multiple):
+                self(x)
+        root = self.graph.node(self(expression))
+        self.graph.share_pairs([root])
+        return root
 
     def __call__(self, node: Any) -> Monomial:
         if node not in self._known:
@@ -141,7 +153,20 @@ class Lowering:
             template = f'_f.special("{named[0]}"{", {}" * len(named[1])})'
             return call(template, *map(self, named[1]))
         name, sign = _CALLS[node.func]
+        if name == "exp" and not self.absorbing:
+            return self._exponential(self(node.exp))
         return call(name, *map(self, node.args), sign=sign)
+
+    def _exponential(self, exponent: Monomial) -> Monomial:
+        """exp(2 x) and exp(3 x) are powers of exp(x), if that is there already."""
+        known = self._exponentials.setdefault(frozenset(exponent.powers.items()), {})
+        for coefficient, value in known.items():
+            if (ratio := exponent.coefficient / coefficient) in (2, 3):
+                return value.raised(int(ratio))
+        value = self.graph.call("exp", exponent, sign=1)
+        if exponent.coefficient:
+            known[exponent.coefficient] = value
+        return value
 
     def _binder(self, node: Any) -> Monomial:
         """Bound variables are told apart by their depth, so that equal binders are one node."""
@@ -157,3 +182,7 @@ class Lowering:
         marks = [self(x) for x in landmarks(node.body, node.variable)]
         listed = f", [{', '.join(['{}'] * len(marks))}]" if marks else ""
         return self.graph.call(f"_integral(_f, {{}}, {{}}, {{}}{listed})", *arguments, *marks)
+
+
+def _multiple(exponential: Any) -> Any:
+    return abs(exponential.exp.as_content_primitive()[0])

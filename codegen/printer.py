@@ -1,15 +1,15 @@
-"""Print a graph as the body of a Python function."""
+"""Print a graph as the body of a Python function in ball arithmetic."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import count, pairwise
 
 from codegen.graph import Graph, Node, reachable
 
-_SUM, _PRODUCT, _ATOM = range(3)
+SUM, PRODUCT, ATOM = range(3)
 _LONGEST_INLINE = 60
 Text = tuple[str, int]  # source, and how tightly it binds
 
@@ -26,11 +26,12 @@ class Printer:
         for node in self.order:
             inner = frozenset({node} & variables).union(*(self.bound[x] for x in node.operands))
             self.bound[node] = inner - {node.arguments[0]} if node.kind == "lambda" else inner
-        self._numbers = count(1)
+        self.numbers = count(1)
 
     def body(self) -> list[str]:
         texts: dict[Node, Text] = {}
         lines = list(self._statements(self.order, frozenset(), texts))
+        lines = [line for line, after in pairwise([*lines, "return"]) if line or after]
         return [*lines, f"return {', '.join(texts[root][0] for root in self.roots)}"]
 
     def _statements(
@@ -42,35 +43,36 @@ class Printer:
                 continue
             if node.kind == "lambda":
                 variable, result = node.arguments
-                name, inner = f"_body{next(self._numbers)}", dict(texts)
-                inner[variable] = variable.name, _ATOM
+                name, inner = f"_body{next(self.numbers)}", dict(texts)
+                inner[variable] = variable.name, ATOM
                 lines = list(self._statements(list(reachable([result])), scope | {variable}, inner))
                 yield from ["", f"def {name}({variable.name}):"]
                 yield from (line and f"    {line}" for line in lines)
                 yield from [f"    return {inner[result][0]}", ""]
-                texts[node] = name, _ATOM
+                texts[node] = name, ATOM
                 continue
             text = self.expression(node, texts)
             shared = self.uses[node] > 1 or node in hoisted
-            if node.operands and (shared or len(text[0]) > _LONGEST_INLINE):
-                name = f"_x{next(self._numbers)}"
+            long = len(text[0]) > _LONGEST_INLINE and node not in self.roots
+            if (shared or long) and node.operands and not text[0].isidentifier():
+                name = f"_x{next(self.numbers)}"
                 yield f"{name} = {text[0]}"
-                text = name, _ATOM
+                text = name, ATOM
             texts[node] = text
 
     def expression(self, node: Node, texts: dict[Node, Text]) -> Text:
         if node is self.graph.one or list(node.parts) == [self.graph.one]:
-            return self.constant(Fraction(node.parts.get(self.graph.one, 1))), _ATOM
+            return self.constant(Fraction(node.parts.get(self.graph.one, 1))), ATOM
         if node.kind == "leaf":
-            return node.name, _ATOM
+            return node.name, ATOM
         if node.kind == "sum":
             return self._sum(node, texts)
         if node.kind == "product":
             return self._product(node, texts)
         arguments = [texts[x][0] for x in node.arguments]
         if "{" in node.name:
-            return node.name.format(*arguments), _ATOM
-        return f"_f.{node.name}({', '.join(arguments)})", _ATOM
+            return node.name.format(*arguments), ATOM
+        return f"_f.{node.name}({', '.join(arguments)})", ATOM
 
     def constant(self, value: Fraction) -> str:
         return f"_f.number({self.literal(value)})"
@@ -80,12 +82,11 @@ class Printer:
 
     def scaled(self, text: Text, factor: Fraction) -> str:
         """A positive multiple."""
-        times = f"{factor.numerator} * " if factor.numerator != 1 else ""
         over = f" / {factor.denominator}" if factor.denominator != 1 else ""
-        return f"{times}{_operand(text, _PRODUCT)}{over}"
+        return times(str(factor.numerator), text) + over
 
     def power(self, text: Text, exponent: int) -> str:
-        return _operand(text, _ATOM) + (f"**{exponent}" if exponent > 1 else "")
+        return operand(text, ATOM) + (f"**{exponent}" if exponent > 1 else "")
 
     def _sum(self, node: Node, texts: dict[Node, Text]) -> Text:
         source = ""
@@ -93,7 +94,7 @@ class Printer:
             term = self.literal(abs(c)) if x is self.graph.one else self.scaled(texts[x], abs(c))
             source += (" - " if c < 0 else " + ") + term
         source = source[3:] if source[1] == "+" else f"-{source[3:]}"
-        return source, _SUM if len(node.parts) > 1 else _PRODUCT
+        return source, SUM if len(node.parts) > 1 else PRODUCT
 
     def _product(self, node: Node, texts: dict[Node, Text]) -> Text:
         above = [self.power(texts[x], k) for x, k in node.parts.items() if k > 0]
@@ -102,38 +103,15 @@ class Printer:
         if below:
             divisor = " * ".join(below)
             source += f" / ({divisor})" if " * " in divisor else f" / {divisor}"
-        return source, _PRODUCT
+        return source, PRODUCT
 
 
-class FastPrinter(Printer):
-    """Statements in plain doubles, for numbers and arrays alike."""
-
-    def __init__(self, graph: Graph, roots: Sequence[Node]) -> None:
-        super().__init__(graph, roots)
-        for node in self.order:
-            if node.kind == "product":
-                self.uses.update(x for x, k in node.parts.items() if abs(k) > 1)
-
-    def inline(self) -> str:
-        """The one root as a single expression."""
-        texts: dict[Node, Text] = {}
-        for node in self.order:
-            texts[node] = self.expression(node, texts)
-        return texts[self.roots[0]][0]
-
-    def constant(self, value: Fraction) -> str:
-        return self.literal(value) if value >= 0 else f"({self.literal(value)})"
-
-    def literal(self, value: Fraction) -> str:
-        return repr(float(value))
-
-    def scaled(self, text: Text, factor: Fraction) -> str:
-        return (f"{self.literal(factor)} * " if factor != 1 else "") + _operand(text, _PRODUCT)
-
-    def power(self, text: Text, exponent: int) -> str:
-        base = _operand(text, _ATOM)
-        return " * ".join([base] * exponent) if exponent <= 8 else f"{base}**{exponent}"
+def times(factor: str, text: Text) -> str:
+    source = operand(text, PRODUCT)
+    if factor in ("1", "1.0"):
+        return source
+    return factor + source[1:] if source.startswith("1 / ") else f"{factor} * {source}"
 
 
-def _operand(text: Text, level: int) -> str:
+def operand(text: Text, level: int) -> str:
     return text[0] if text[1] >= level else f"({text[0]})"

@@ -24,6 +24,10 @@ class ScaledNcdf(sympy.Function):
     """exp(a) N(x), of (a, x)."""
 
 
+class WeightedNcdf(sympy.Function):
+    """w N(x), of (w, x), where w is an exponential that may be large."""
+
+
 class NormalMass(sympy.Function):
     """exp(a) (N(y) - N(x)), of (a, x, y)."""
 
@@ -40,7 +44,7 @@ def bottom_up(rule: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return visit
 
 
-def _split_exponential(term: Expr) -> tuple[Expr, Expr]:
+def split_exponential(term: Expr) -> tuple[Expr, Expr]:
     """A term as (a, rest) with term = exp(a) * rest."""
     exponents, rest = [], []
     for factor in Mul.make_args(term):
@@ -54,7 +58,7 @@ def _split_exponential(term: Expr) -> tuple[Expr, Expr]:
 def _merge(node: Any) -> Any:
     """exp(a) exp(b) is exp(a + b), and integrals of one body over adjoining ranges are one."""
     if node.is_Mul:
-        exponent, rest = _split_exponential(node)
+        exponent, rest = split_exponential(node)
         if sum(isinstance(factor, exp) for factor in node.args) > 1:
             return rest * exp(_merge(exponent), evaluate=exponent == 0)
     if node.is_Add:
@@ -115,6 +119,66 @@ def _exponential_power(node: Any) -> Any:
     return node
 
 
+def _merge_logarithms(total: Any, base: Any) -> Any:
+    """Logarithms with like coefficients become one, and those of inputs become those of ratios."""
+    if not total.is_Add:
+        return total
+    others, cofactors = [], dict[Any, Any]()
+    for term in total.args:
+        if pieces := _factor_of(log, term):
+            cofactors[pieces[0].args[0]] = cofactors.get(pieces[0].args[0], 0) + pieces[1]
+        else:
+            others.append(term)
+    inputs = [x for x in cofactors if x.is_Symbol]
+    scaled = len(inputs) > 1 and Add(*(cofactors[x] for x in inputs)) == 0
+    if scaled:
+        cofactors = {x / base if x in inputs else x: c for x, c in cofactors.items() if x != base}
+    groups: dict[Any, list[tuple[Any, Any]]] = {}
+    for x, cofactor in cofactors.items():
+        size, shape = cofactor.as_content_primitive()
+        sign = -1 if shape.could_extract_minus_sign() else 1
+        groups.setdefault((shape * sign, scaled and x), []).append((x, size * sign))
+    if not scaled and len(groups) == len(cofactors):
+        return total
+    for (shape, _), members in groups.items():
+        unit = max(abs(size) for _, size in members)
+        if len(members) > 1 and all(abs(size) in (unit, unit / 2) for _, size in members):
+            members = [(Mul(*(x ** (size / unit) for x, size in members)), unit)]
+        for x, size in members:
+            others += (size * part * log(x, evaluate=x == 1) for part in Add.make_args(shape))
+    return Add(*others)
+
+
+def _conjugates(total: Any) -> Any:
+    """sqrt(a^2 + b) - a is b / (sqrt(a^2 + b) + a), for a positive a."""
+    for term in total.args if total.is_Add else ():
+        for root in Mul.make_args(term):
+            if root.is_Pow and root.exp == S.Half and root.base.is_Add:
+                for square in root.base.args:
+                    a = sympy.sqrt(square)
+                    if a.is_positive and (other := -term / root * a) in total.args:
+                        quotient = sympy.factor_terms(root.base - square) / (root + a)
+                        rest = (x for x in total.args if x not in (term, other))
+                        return _conjugates(Add(*rest, term / root * quotient))
+    return total
+
+
+def _weigh(node: Any) -> Any:
+    """An exponential that may be huge stays with each N(x) that may be tiny."""
+    if not node.is_Mul:
+        return node
+    exponent, rest = split_exponential(node)
+    if not any(x.is_Pow and x.exp.is_negative for x in tm.subterms(exponent)):
+        return node
+    if pieces := _factor_of(tm.NormalCdf, rest):
+        return pieces[1] * WeightedNcdf(exp(exponent, evaluate=False), *pieces[0].args)
+    for factor in Mul.make_args(rest):
+        if factor.is_Add and factor.has(tm.NormalCdf):
+            terms = (_weigh(_merge(exp(exponent) * x)) for x in factor.args)
+            return rest / factor * Add(*terms)
+    return node
+
+
 def _normal_part(term: Expr) -> tuple[Any, Expr]:
     """A term as (x, c) with term = c N(x). A term without N has x = oo."""
     pieces = _factor_of(tm.NormalCdf, term)
@@ -142,7 +206,7 @@ def _stabilise(node: Any) -> Any:
         return Log1p(node.args[0] - 1)
     if node.is_Add:
         node = _pair_off(node, _normal_part, _join_normals)
-        return _pair_off(node, _split_exponential, _join_exponentials) if node.is_Add else node
+        return _pair_off(node, split_exponential, _join_exponentials) if node.is_Add else node
     return _merge(node) if node.is_Mul else node
 
 
@@ -150,7 +214,7 @@ def _absorb(node: Any) -> Any:
     """exp(a) N(x) stays whole, because either factor alone may be out of range."""
     if not node.is_Mul:
         return node
-    exponent, rest = _split_exponential(node)
+    exponent, rest = split_exponential(node)
     if exponent == 0 or exponent.is_nonpositive:
         return node
     if pieces := _factor_of(tm.NormalCdf, rest):
@@ -171,6 +235,19 @@ def exponential_form(expression: Expr) -> Expr:
     return merged(_exponential_powers(expression))
 
 
+def _tidied(expression: Expr) -> Expr:
+    logarithms = [x.args[0] for x in tm.subterms(expression) if isinstance(x, log)]
+    inputs = tm.ordered(x for x in logarithms if x.is_Symbol)
+    base = max(inputs, key=logarithms.count, default=None)
+    return bottom_up(lambda node: _conjugates(_merge_logarithms(node, base)))(expression)
+
+
 def stable_form(expression: Expr) -> Expr:
     """An equal expression with less cancellation."""
-    return _absorbed(_stabilised(merged(expression)))
+    return _absorbed(_stabilised(_tidied(merged(expression))))
+
+
+def fast_form(expression: Expr) -> Expr:
+    """An equal expression in few elementary functions, whose error is easy to bound."""
+    expression = expression.replace(tm.Exprel, lambda x: (exp(x) - 1) / x)
+    return bottom_up(_weigh)(_tidied(exponential_form(expression)))

@@ -121,16 +121,17 @@ class Sampler:
         gap = 10 ** self.random.uniform(-closest, -1, size) * self.random.choice([-1, 0, 1], size)
         for k, (x, place) in enumerate(places):
             if x.name in points:
-                value = term_of(self.formula, place).at(Double(), self._inputs(points)).value
+                value = term_of(self.formula, place).at(Double(), self.inputs(points)).value
                 moved = value + (x not in self.whole) * gap * np.where(value == 0, 1, abs(value))
                 points[x.name] = np.where(chosen & (choice == k), moved, points[x.name])
 
-    def _inputs(self, points: Points) -> dict[str, Any]:
+    def inputs(self, points: Points) -> dict[str, Any]:
+        """The points as the runtime takes them."""
         curves = {x.name: Curve(x.name, points[x.name]) for x in self.formula.functions}
         return {**points, **curves, **self.fixed}
 
     def _valid(self, points: Points, size: int) -> Any:
-        valid, inputs = np.full(size, True), self._inputs(points)
+        valid, inputs = np.full(size, True), self.inputs(points)
         for values in points.values():
             valid &= np.isfinite(values)
         for _, op, difference in self.hypotheses:

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr
 
 from codegen.bundle import IMPORTS, runtime_for, taken_names
-from codegen.forms import ball_body, fast_body, near_bodies, scalar_expression
+from codegen.forms import Forms
 from codegen.formula import Formula
 from codegen.interpreter import bounds_of
 from codegen.vocabulary import nesting
@@ -54,15 +54,13 @@ class Unit:
         self.table = f"_{name.upper()}_{number}"
         self._prefix = f"_{name}_{number}"
         self._needed = [self.names[x.name] for x in formula.needed]
-        self._fast = fast_body(formula, self.names)
+        self._code = Forms(formula, self.names)
+        self._fast = self._code.fast()
         self._forms = [
-            ("ball", "The value with a bound on its error, at any precision.", self._ball())
+            ("ball", "The value with a bound on its error, at any precision.", self._code.ball())
         ]
-        for k, (place, body) in enumerate(near_bodies(formula, self.names), 1):
+        for k, (place, body) in enumerate(self._code.near(), 1):
             self._forms.append((f"near{k}", f"The same, without cancellation near {place}.", body))
-
-    def _ball(self) -> list[str]:
-        return ball_body(self.formula, self.formula.expression, self.names)
 
     def public(self, accuracy: str) -> str:
         """The function and its twin."""
@@ -112,7 +110,7 @@ class Unit:
 
         def term(expression: Expr) -> str:
             names = [self.names[x.name] for x in formula.inputs_of(expression)]
-            body = ball_body(formula, expression, self.names)
+            body = self._code.ball(expression)
             if len(body) == 1:
                 function = f"lambda {', '.join(['_f', *names])}: {body[0].removeprefix('return ')}"
             else:
@@ -182,7 +180,7 @@ class Unit:
         ]
 
     def _scalar_test(self, op: str, difference: Expr) -> str | None:
-        text = scalar_expression(self.formula, difference, self.names)
+        text = self._code.scalar(difference)
         if text is None:
             return None
         return f"({text}) % 1 == 0" if op == "integer" else f"{text} {'==' if op == '=' else op} 0"

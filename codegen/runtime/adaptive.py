@@ -14,6 +14,8 @@ import numpy as np
 from codegen.runtime.hypotheses import Hypothesis, InputError, Term, first_violation
 from codegen.runtime.precise import Precise
 
+ROUGH_DIGITS = 12  # all that can be asked where an input function gives doubles
+
 
 class ConvergenceError(ArithmeticError):
     """A formula has no value at a point, or none that could be computed to the accuracy asked."""
@@ -39,6 +41,7 @@ def require(hypotheses: Sequence[Hypothesis], inputs: Mapping[str, Any], digits:
 
 def settle(term: Term, inputs: Mapping[str, Any], digits: int, rough: bool, bits: int = 0) -> Any:
     """Raise the precision until the error bound allows the digits. None if there is no value."""
+    patience = 1 if bits else 4
     bits += starting_bits(inputs, digits)
     before, failures = mpmath.inf, 0
     while True:
@@ -53,7 +56,7 @@ def settle(term: Term, inputs: Mapping[str, Any], digits: int, rough: bool, bits
                 return mpmath.mpf(0)
             failures += not error < before / 16
         if (
-            failures > (1 if f.iterated else 4)
+            failures > (1 if f.iterated else patience)
             or bits > (1500 if f.iterated else 60_000) + 9 * digits
         ):
             if f.trouble or mpmath.isfinite(error):
@@ -102,8 +105,9 @@ def value_at(
         return value
     for closeness in 2 * digits + 10, 2 * digits + 700:
         points = neighbours(inputs, hypotheses, Fraction(1, 10**closeness), closeness)
-        values = [settle(term, p, digits + 1, rough, 4 * closeness) for p in islice(points, 3)]
-        if len(values) < 3 or None in values:
+        tried = (settle(term, p, digits + 1, rough, 4 * closeness) for p in islice(points, 6))
+        values = list(islice((value for value in tried if value is not None), 3))
+        if len(values) < 3:
             break
         with mpmath.workdps(digits + 10):
             if max(values) - min(values) <= abs(values[2]) * mpmath.mpf(10) ** -digits:

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import mpmath
 import numpy as np
 
-from codegen.runtime.adaptive import ConvergenceError, require, value_at
+from codegen.runtime.adaptive import ROUGH_DIGITS, ConvergenceError, require, value_at
 from codegen.runtime.balls import Ball
 from codegen.runtime.curves import Bound, Curve
 from codegen.runtime.double import Double
-from codegen.runtime.fast import BLOCK, BLOCKWISE, BUDGET, POINTWISE
+from codegen.runtime.fast import BLOCK, BUDGET, screened
 from codegen.runtime.hypotheses import Hypothesis, InputError, Term, completed, first_violation
 from codegen.runtime.precise import exactly
 
@@ -37,26 +37,42 @@ def real_number(name: str, value: Any) -> Any:
         raise InputError(f"{name} must be one real number, not {value!r}") from None
 
 
-def blocks(
-    arrays: Mapping[str, Any], output: Any, size: int
-) -> Iterator[tuple[int, dict[str, Any], Any]]:
-    """Flat stretches of the broadcast inputs and of the output, with their offsets."""
-    varying = [name for name, array in arrays.items() if array.size != 1]
+def blocks(arrays: Mapping[str, Any], size: int) -> Iterator[tuple[slice, dict[str, Any]]]:
+    """Stretches of the inputs, broadcast and flattened. A single number stays one."""
+    varying = {name: x for name, x in arrays.items() if x.size != 1}
     fixed = {name: np.float64(x.item()) for name, x in arrays.items() if x.size == 1}
-    operands = [*(arrays[name] for name in varying), output]
-    modes: Any = [["readonly"]] * len(varying) + [["writeonly"]]
-    with np.nditer(
-        operands,
+    if not varying:
+        yield slice(0, 1), fixed
+        return
+    stretches = np.nditer(
+        list(varying.values()),
         ["external_loop", "buffered", "zerosize_ok"],
-        modes,
-        [float] * len(operands),
+        op_dtypes=[float] * len(varying),
         order="C",
         casting="same_kind",
         buffersize=size,
-    ) as stretches:
-        for parts in stretches:
-            *inputs, out = parts if varying else [parts]
-            yield stretches.iterindex, {**fixed, **dict(zip(varying, inputs, strict=True))}, out
+    )
+    for parts in stretches:
+        block = dict(zip(varying, parts if len(varying) > 1 else [parts], strict=True))
+        start, length = stretches.iterindex, len(next(iter(block.values())))
+        yield slice(start, start + length), {**fixed, **block}
+
+
+def taken(points: Mapping[str, Any], indices: Any) -> dict[str, Any]:
+    return {name: x[indices] if x.ndim else x for name, x in points.items()}
+
+
+def joined(parts: Sequence[tuple[Any, dict[str, Any]]]) -> tuple[Any, dict[str, Any]]:
+    """One set of indices and points from several."""
+    return np.concatenate([indices for indices, _ in parts]), {
+        name: np.concatenate([points[name] for _, points in parts]) if x.ndim else x
+        for name, x in parts[0][1].items()
+    }
+
+
+def position(index: int, shape: tuple[int, ...]) -> str:
+    where = tuple(map(int, np.unravel_index(index, shape)))
+    return f"at index {where[0] if len(where) == 1 else where}, " if where else ""
 
 
 def accurate(x: Ball) -> Any:
@@ -82,25 +98,16 @@ class Evaluator(NamedTuple):
         except ValueError:
             shapes = ", ".join(f"{name} {x.shape}" for name, x in arrays.items() if x.ndim)
             raise InputError(f"the shapes of the inputs do not broadcast: {shapes}") from None
-
-        def place(index: int) -> str:
-            where = tuple(map(int, np.unravel_index(index, output.shape)))
-            return f"at index {where[0] if len(where) == 1 else where}, " if where else ""
-
+        if output.size > BLOCK:
+            np.empty(32 * BLOCK)  # Once this is freed, glibc keeps freed blocks for reuse.
         with np.errstate(all="ignore"):
-            for offset, block, _ in blocks(arrays, output, BLOCK) if check else ():
+            for span, block in blocks(arrays, BLOCK) if check else ():
                 if wrong := first_violation(
                     Double(), self._tests(block), self._wrap(block, others)
                 ):
-                    raise InputError(place(offset + wrong[0]) + wrong[1])
-            vouched = True
-            for offset, block, out in blocks(arrays, output, self.batch):
-                pending, vouched = self._fast_pass(block, others, out, vouched)
-                for index in self._ball_pass(block, others, out, pending):
-                    try:
-                        out[index] = self._precise_point(block, others, index)
-                    except (ConvergenceError, InputError) as error:
-                        raise type(error)(f"{place(offset + index)}{error}") from None
+                    raise InputError(position(span.start + wrong[0], output.shape) + wrong[1])
+            for indices, points in self._doubtful(arrays, others, output.reshape(-1)):
+                self._mend(indices, points, others, output)
         return output if output.ndim else float(output)
 
     def precise(self, given: Mapping[str, Any], digits: int, check: bool) -> Any:
@@ -148,53 +155,75 @@ class Evaluator(NamedTuple):
         constants = {name: Curve(name, numbers[name]) for name in self.curves if name in numbers}
         return {**numbers, **constants, **others}
 
-    def _fast_pass(
-        self, block: Mapping[str, Any], others: Mapping[str, Any], out: Any, vouched: bool
-    ) -> tuple[Any, bool]:
-        """Fill in a block. Returns the points still in doubt, and whether one bound served all."""
-        if self.fast is None:
-            return np.arange(len(out)), False
-        if others:
-            inputs = self._wrap(block, others)
-            block = {n: Term([n], lambda _, x: x).at(Double(), inputs).value for n in self.names}
-        arguments = [block[name] for name in self.names]
-        if vouched:
-            out[:], error = self.fast(BLOCKWISE, *arguments)
-            if error <= BUDGET:
-                return (), True
-        out[:], error = self.fast(POINTWISE, *arguments)
-        return np.flatnonzero(~np.broadcast_to(error <= BUDGET, out.shape)), False
+    def _doubtful(
+        self, arrays: Mapping[str, Any], others: Mapping[str, Any], flat: Any
+    ) -> Iterator[tuple[Any, dict[str, Any]]]:
+        """Run the fast form, and yield in batches the points that it cannot vouch for.
 
-    def _ball_pass(
-        self, block: Mapping[str, Any], others: Mapping[str, Any], out: Any, pending: Any
-    ) -> Any:
-        """Try each form on the points in doubt, and return those that none settles."""
+        The bound gets finer, and dearer, each time that it leaves much of a block in doubt.
+        """
+        level, waiting = 0, []
+        for span, block in blocks(arrays, self.batch):
+            if self.fast is None or span.stop - span.start < 64:
+                yield np.arange(span.start, span.stop), block
+                continue
+            arguments, out = self._arguments(block, others), flat[span]
+            doubtful = screened(self.fast, arguments, out, level)
+            while doubtful is not None and level < 2 and doubtful.mean() > 0.25:
+                level += 1
+                doubtful = screened(self.fast, arguments, out, level)
+            if doubtful is not None and len(indices := np.flatnonzero(doubtful)):
+                waiting.append((span.start + indices, taken(block, indices)))
+            if sum(len(indices) for indices, _ in waiting) > self.batch // 2:
+                yield joined(waiting)
+                waiting = []
+        if waiting:
+            yield joined(waiting)
+
+    def _arguments(self, points: Mapping[str, Any], others: Mapping[str, Any]) -> list[Any]:
+        """The inputs of the fast form."""
+        return [
+            points[name]
+            if name in points
+            else others[name].at(Double(), self._wrap(points, others)).value.squeeze()[()]
+            for name in self.names
+        ]
+
+    def _mend(
+        self, indices: Any, points: Mapping[str, Any], others: Mapping[str, Any], output: Any
+    ) -> None:
+        """Take doubtful points through ever more careful forms, and the last through mpmath."""
+        flat, pending = output.reshape(-1), np.full(len(indices), True)
+        if self.fast is not None:
+            values = np.empty(len(indices))
+            doubtful = screened(self.fast, self._arguments(points, others), values, 2)
+            flat[indices], pending = values, pending & (False if doubtful is None else doubtful)
+        for name in points.keys() & self.names:
+            unknown = np.isnan(points[name]) & np.full(len(indices), True)
+            flat[indices[unknown]], pending = math.nan, pending & ~unknown
         for form in self.forms:
-            if not len(pending):
-                break
-            points = {name: x[pending] if x.ndim else x for name, x in block.items()}
+            indices, points = indices[pending], taken(points, pending)
+            if not len(indices):
+                return
             result = Term(self.names, form).at(Double(), self._wrap(points, others))
-            unknown = np.zeros(len(pending), dtype=bool)
-            for name in self.names:
-                unknown |= np.isnan(points.get(name, 0.0))
-            out[pending] = np.where(unknown, math.nan, result.value)
-            pending = pending[~(accurate(result) | unknown)]
-        return pending
-
-    def _precise_point(
-        self, block: Mapping[str, Any], others: Mapping[str, Any], index: int
-    ) -> float:
-        numbers = {name: exactly(x[index] if x.ndim else x) for name, x in block.items()}
+            flat[indices], pending = result.value, ~np.broadcast_to(accurate(result), len(indices))
         rough = any(isinstance(x, Curve) for x in others.values())
-        return float(self._settled(numbers, others, 12 if rough else 14, rough))
+        for k in np.flatnonzero(pending):
+            numbers = {name: exactly(x) for name, x in taken(points, k).items()}
+            try:
+                flat[indices[k]] = self._settled(
+                    numbers, others, ROUGH_DIGITS if rough else 14, rough
+                )
+            except (ConvergenceError, InputError) as error:
+                raise type(error)(f"{position(indices[k], output.shape)}{error}") from None
 
     def _settled(
         self, numbers: Mapping[str, Any], others: Mapping[str, Any], digits: int, rough: bool
     ) -> Any:
-        if any(x != x for x in numbers.values()):
+        if any(x != x for name, x in numbers.items() if name in self.names):
             return mpmath.nan
         for name, value in numbers.items():
-            if abs(value) == math.inf:
+            if abs(value) == math.inf and name in self.names:
                 raise InputError(f"{name} must be finite")
         term = Term(self.names, self.forms[0])
         return value_at(term, self._wrap(numbers, others), self.hypotheses, digits, rough)

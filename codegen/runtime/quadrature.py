@@ -53,7 +53,8 @@ def panel_sums(f: Arithmetic, sample: Callable[[Any], Ball], left: Any, right: A
     noise = rules[0] @ errors + mass * f.eps * 8
     sums = np.array([total, (abs(last) + abs(before)) * 2, noise, mass]).reshape(4, *left.shape)
     sums = sums * width
-    sums[2] = sums[2] + moved.reshape(left.shape) / 4
+    if not f.rough:
+        sums[2] = sums[2] + moved.reshape(left.shape) / 4
     return np.concatenate([[left, right], np.where(width > 0, sums, width)])
 
 

@@ -1,6 +1,7 @@
 """Formulas typed from textbooks, in their usual shape. Tests also multiply them out."""
 
 from dataclasses import replace
+from functools import cache
 
 import sympy
 from sympy import exp, log, oo, sqrt
@@ -27,6 +28,7 @@ def formula(name, expression, *conditions, ranges=()):
     return Formula(name, expression, tuple(sorted(inputs, key=str)), conditions, ranges)
 
 
+@cache
 def expanded(original):
     """The same formula as one flat sum, as a normal form would leave it."""
     return replace(original, expression=sympy.expand(original.expression))
