@@ -13,6 +13,7 @@ import pickle
 import signal
 import sys
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -172,7 +173,9 @@ def _answer(task: Callable[[K], R], key: K, budget: float | None) -> R | Failure
     try:
         return task(key)
     except Exception as error:
-        return Failure(f"internal error: {type(error).__name__}: {error}")
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{os.path.basename(frame.filename)}:{frame.lineno}"
+        return Failure(f"internal error: {type(error).__name__}: {error} ({place})")
     finally:
         if budget is not None:
             signal.setitimer(signal.ITIMER_PROF, 0)
