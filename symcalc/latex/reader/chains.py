@@ -9,7 +9,6 @@ from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.clauses import GAPS, OPERATORS, SIGNS, Clause, Role, clauses
 from symcalc.latex.reader.cursor import Tokens, split, texts
 from symcalc.latex.reader.layout import SPLIT
-from symcalc.latex.reader.tokens import Token
 
 _UNCLEAR_ROW = "it is not clear whether this row goes on from the one above"
 

@@ -15,6 +15,7 @@ from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Tokens, shown, unexpected, walk
 from symcalc.latex.reader.formulas import differentials
 from symcalc.latex.reader.formulas.parser import Parser
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import Scope
 from symcalc.latex.reader.tokens import Token, Unreadable
 
@@ -35,7 +36,7 @@ def blamed_on(token: Token) -> Iterator[None]:
 
 
 def real_valued(value: Expr, token: Token) -> Expr:
-    if _UNDEFINED.isdisjoint(_leaves(value)):
+    if _UNDEFINED.isdisjoint(nodes(value, (tm.Defined, tm.Abbreviation))):
         return value
     raise Unreadable(token, "the formula has no real value")
 
@@ -105,14 +106,3 @@ def _timeless(process: Token) -> Unreadable:
 def _is_defined(side: Member) -> bool:
     value = side.value
     return isinstance(value, tm.Alias) or isinstance(getattr(value, "process", None), tm.Defined)
-
-
-def _leaves(value: Expr) -> Iterator[Expr]:
-    """The atoms of a term, without looking into defined names, which have been checked."""
-    stack = [value]
-    while stack:
-        node = stack.pop()
-        if not node.args:
-            yield node
-        elif not isinstance(node, tm.Defined | tm.Abbreviation):
-            stack += node.args

@@ -35,19 +35,16 @@ class Clause:
 
     role: Role = Role.CLAIM
     tokens: Tokens = field(default_factory=list)
+    has_sign: bool = False
     is_closed: bool = False
     is_apart: bool = False
     in_column: bool = False
-
-    @property
-    def has_sign(self) -> bool:
-        return any(token.text in SIGNS for token in self.tokens)
 
 
 def clauses(row: Tokens) -> list[Clause]:
     """The clauses of a row that are not empty."""
     row = _without_remarks(row)
-    found = [Clause()]
+    found, signs = [Clause()], _next_signs(row)
     for k, token in enumerate(row):
         last = found[-1]
         if token.text in v.IMPLICATIONS:
@@ -55,7 +52,7 @@ def clauses(row: Tokens) -> list[Clause]:
         if token.text in GAPS:
             last.is_apart |= not last.tokens
             if last.tokens and texts(row[k + 1 : k + 2]) not in (["&"], [v.GAP], []):
-                _cross_gap(found, row, k)
+                _cross_gap(found, row, k, signs[k])
         elif (role := _separator(row, k, last)) is not None:
             last.is_closed = True
             if not last.tokens and role is Role.CLAIM:
@@ -63,10 +60,20 @@ def clauses(row: Tokens) -> list[Clause]:
             found.append(Clause(role))
         else:
             last.tokens.append(token)
+            last.has_sign |= token.text in SIGNS
     found = [clause for clause in found if clause.tokens]
     for k, clause in enumerate(found):
         _settle_role(clause, found[:k], found[k + 1 :])
     return found
+
+
+def _next_signs(row: Tokens) -> list[int | None]:
+    """For each place, that of the next relation sign before any punctuation or words."""
+    places: list[int | None] = [None]
+    for k in reversed(range(len(row))):
+        is_stop = row[k].text in (",", ";", v.TEXT)
+        places.append(k if row[k].text in SIGNS else None if is_stop else places[-1])
+    return places[::-1]
 
 
 def _separator(row: Tokens, k: int, last: Clause) -> Role | None:
@@ -89,14 +96,12 @@ def _separator(row: Tokens, k: int, last: Clause) -> Role | None:
     return Role.CONDITION if _CONDITION.fullmatch(words) else None
 
 
-def _cross_gap(found: list[Clause], row: Tokens, k: int) -> None:
+def _cross_gap(found: list[Clause], row: Tokens, k: int, sign: int | None) -> None:
     """Decide whether a wide space or a column mark parts two relations."""
     last, after = found[-1], row[k + 1]
     joins = {*SIGNS, *OPERATORS, r"\forall", v.TEXT, ",", ".", ";"} - {"-"}
     if after.text in joins or last.tokens[-1].text in {*SIGNS, *OPERATORS}:
         return
-    end = next((n for n in range(k + 1, len(row)) if row[n].text in (",", ";", v.TEXT)), len(row))
-    sign = next((n for n in range(k + 1, end) if row[n].text in SIGNS), None)
     is_aside = after.text == "()" and bool(SIGNS & set(texts(after.parts[0])))
     is_column = row[k].text == "&"
     if (last.has_sign or last.role is Role.CONDITION) and (sign is not None or is_aside):
@@ -167,6 +172,8 @@ def _is_remark(row: Tokens, k: int) -> bool:
     is_apart = k > 0 and row[k - 1].text in GAPS
     if not inside or (k > 0 and row[k - 1].text in {*SIGNS, *OPERATORS}):
         return False
+    if token.text in (r"\eqno", r"\leqno"):
+        return True
     if inside[0].text in (r"\eqref", r"\ref", r"\because"):
         return is_apart
     if inside[0].text != v.TEXT:

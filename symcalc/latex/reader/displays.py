@@ -21,6 +21,7 @@ from symcalc.latex.reader.scope import Scope
 from symcalc.latex.reader.stream import Stream
 from symcalc.latex.reader.tokens import DECLARATION, Token, Unreadable, plain
 from symcalc.model.model import Model
+from symcalc.terms import Relation
 
 
 class Declarations(Protocol):
@@ -93,13 +94,14 @@ def steps_of(display: Display, rows: Rows, declared: Declarations) -> Iterator[S
     for chain in found:
         first = len(steps)
         steps += _chain_steps(chain, rows, declared)
-        own = [step for step in steps[first:] if step.claim is not None]
-        if any(restrictions.may_be_a_condition(x.claim, earlier, x.model) for x in own):
+        own = [(x.claim, x.model) for x in steps[first:] if isinstance(x.claim, Relation)]
+        if any(restrictions.may_be_a_condition(x, earlier, model) for x, model in own):
             advice = r"write \text{for} before it, declare it, or give it a display of its own"
             doubt = Unreadable(chain.tokens[0], f"this may be a condition or a claim: {advice}")
         elif chain.is_definition and (unread := [x.unread for x in steps[first:] if x.unread]):
             doubt = Unreadable(chain.tokens[0], unread[0].reason, unread[0].suggestion)
-        earlier = earlier.union(*(restrictions.mentioned(step.claim) for step in own))
+        if chain is not found[-1]:
+            earlier.update(*(restrictions.mentioned(claim) for claim, _ in own))
     for step in steps:
         if doubt is not None and step.claim is not None:
             step = replace(step, claim=None, nonzero=(), unread=doubt.unread)

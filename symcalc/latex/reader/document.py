@@ -13,11 +13,12 @@ from symcalc.latex.reader.tokens import DECLARATION, PARAGRAPH, Token, Unreadabl
 BEGIN, END = r"\begin", r"\end"
 _ONE_NUMBER = {"equation", "multline", "displaymath", "dmath"}
 _WITH_ARGUMENT = {"alignat", "xalignat", "IEEEeqnarray", "empheq"}
-_DISPLAYS = {"align", "flalign", "eqnarray", "gather", *_ONE_NUMBER, *_WITH_ARGUMENT}
+_UNREAD = {"numcases", "subnumcases"}
+_DISPLAYS = {"align", "flalign", "eqnarray", "gather", *_ONE_NUMBER, *_WITH_ARGUMENT, *_UNREAD}
 _INPUTS = {r"\input", r"\include", r"\subfile", r"\import", r"\subimport"}
 _PACKAGES = {r"\usepackage", r"\RequirePackage"}
 _DISTRIBUTED = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "pdfcolor", "pictex"}
-_NOT_CONDITIONALS = {r"\iff", r"\ifthenelse"}
+_NOT_CONDITIONALS = {r"\iff", r"\ifthenelse", r"\ifbool", r"\iftoggle", r"\iflanguage"}
 
 
 @dataclass
@@ -105,6 +106,8 @@ class Document:
 
     def _display(self, start: Token, environment: str) -> Display:
         display = Display(start, environment)
+        if environment in _UNREAD:
+            display.fault = Unreadable(start, f"the environment {environment} is not understood")
         if environment.rstrip("*") in _WITH_ARGUMENT:
             self._stream.option(start)
             self._stream.argument(start)
@@ -157,6 +160,8 @@ class Document:
                 or self._switch(token)
             ):
                 continue
+            elif (name := text.removeprefix(END).removeprefix("\\")) in _DISPLAYS:
+                return token.as_(END if text.startswith(END) else BEGIN, note=name)
             return token
         return None
 

@@ -30,6 +30,7 @@ _JOINED = {
     (r"\not", "="): r"\ne",
     (r"\not", r"\in"): r"\notin",
 }
+_DELIMITERS = {".", "|", "/", r"\mid", r"\|", *(x for pair in v.BRACKETS.values() for x in pair)}
 _IN_LAW = re.compile(r"\(?(d|D|L|\\ell|(in)?(law|loi|dist.*)|f\.?d\.?d\.?)\)?", re.IGNORECASE)
 _LENGTH = re.compile(r"[-+]?[0-9.]+(pt|em|ex|mm|cm|in|mu)")
 
@@ -68,7 +69,7 @@ class _Layout:
             raise Unreadable(owner, f"{owner.text} lacks an argument")
         if self.depth > limits.NESTING:
             raise Unreadable(owner, f"nested more than {limits.NESTING} deep")
-        inner = _Layout([], self.depth + 1)
+        inner = _Layout([], self.depth + (first.text != "{"))
         inner.stream = self.stream
         inner.place(first)
         return [token for token in inner.out if token.text != EMPTY or len(inner.out) > 1]
@@ -241,6 +242,8 @@ class _Layout:
             return
         text = v.SYNONYMS.get(after.text, after.text)
         text = {"<": r"\langle", ">": r"\rangle"}.get(text, text)
+        if text not in _DELIMITERS:
+            raise Unreadable(after, f"{after.text} cannot follow {token.text}")
         if token.text in v.MIDDLE_SIZES and text == "|":
             self.add(token.as_(r"\mid"))
         elif token.text in (r"\left", r"\right"):

@@ -2,6 +2,7 @@ r"""Conditions written beside a relation: `\text{for } t \le T`, `\text{on } \{\
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import networkx as nx
@@ -9,10 +10,11 @@ from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.latex.reader.claims import blamed_on
-from symcalc.latex.reader.cursor import Tokens
+from symcalc.latex.reader.cursor import Tokens, shown, texts
 from symcalc.latex.reader.formulas import events, lookup
 from symcalc.latex.reader.formulas.parser import Parser
 from symcalc.latex.reader.hypotheses import contradiction
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import Scope
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
@@ -69,12 +71,22 @@ def _event(scope: Scope, tokens: Tokens) -> Expr:
         except Undeclared as fault:
             if fault.kind not in ("constant", "time") or fault.token not in tokens:
                 raise
-            scope.model.constant(fault.latex)
+            is_time = fault.kind == "time" and r"\mathbb{R}" not in texts(tokens)
+            if is_time and not _starts_at_zero(tokens, fault.token):
+                raise
+            (scope.model.time if is_time else scope.model.constant)(fault.latex)
             scope.refresh()
             continue
         if not isinstance(lookup.whole(p, tokens), Symbol):
             raise Unreadable(tokens[0], "this condition is not a relation")
         return S.One
+
+
+def _starts_at_zero(tokens: Tokens, variable: Token) -> bool:
+    """Whether a range keeps its variable above 0 or t, so that it can be a time."""
+    name = re.escape(variable.text)
+    pattern = rf"[0t] ?(<|\\le) ?{name}.*|{name}(>|\\ge ?|\\in[(\[])[0t](,.*)?"
+    return re.fullmatch(pattern, shown(tokens, tight=True)) is not None
 
 
 def may_be_a_condition(claim: tm.Relation, earlier: set[Symbol], model: Model) -> bool:
@@ -87,7 +99,7 @@ def may_be_a_condition(claim: tm.Relation, earlier: set[Symbol], model: Model) -
 
 
 def mentioned(claim: tm.Relation) -> set[Symbol]:
-    return {x for x in tm.subterms(claim) if isinstance(x, Symbol | tm.RandomTime | tm.Variable)}
+    return {x for x in nodes(claim) if isinstance(x, Symbol | tm.RandomTime | tm.Variable)}
 
 
 def _is_declared(claim: tm.Relation, model: Model) -> bool:

@@ -98,7 +98,8 @@ def written_name(tokens: Tokens, owner: Token) -> tuple[Name, str]:
     if cursor.next() or len(sub) > 1 or len(sup) > 1:
         raise Unreadable(head, f"{shown(tokens)} is not one name; separate names by commas")
     primes = len(scripts) - len(sub) - len(sup)
-    name = Name(base, *(spelling(each[0].parts[0]) if each else "" for each in (sub, sup)), primes)
+    below, above = (spelling(each[0].parts[0]) if each else "" for each in (sub, sup))
+    name = Name(base, below, above, primes)
     marks = (re.sub(r"\{(.)\}$", r"\1", shown(each, tight=True)) for each in (sup, sub))
     return name, base + "'" * primes + "".join(reversed([*marks]) if not primes else marks)
 

@@ -21,7 +21,7 @@ class Undeclared(Unreadable):
         super().__init__(written[0], f"{self.latex} is not declared", f"{kind} {self.latex}{tail}")
 
 
-def undeclared(head: Token, scripts: Tokens, cursor: Cursor) -> Unreadable:
+def undeclared(head: Token, scripts: Tokens, cursor: Cursor) -> Undeclared:
     """The fault for a letter with its scripts. The cursor stands after them."""
     letter = v.without_font(head.text)
     below = [each for each in scripts if each.text == "_"][:1]

@@ -39,6 +39,8 @@ SYNONYMS = _spellings(
         "*": "ast star",
         "'": "prime",
         "/": "slash",
+        r"\left": "mleft",
+        r"\right": "mright",
         "[": "lbrack",
         "]": "rbrack",
         "(": "lparen",
@@ -74,9 +76,7 @@ SYNONYMS = _spellings(
     }
 )
 FONTS = commands("mathcal mathbb mathbf mathfrak mathrm")
-FONT_SWITCHES = {
-    **_spellings({r"\mathrm": "rm sf it tt", r"\mathbf": "bf", r"\mathcal": "cal scr"}),
-}
+FONT_SWITCHES = _spellings({r"\mathrm": "rm sf it tt", r"\mathbf": "bf", r"\mathcal": "cal scr"})
 ACCENTS = commands("tilde hat bar check dot ddot breve acute grave underline vec mathring")
 SIZES = frozenset(
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")
@@ -85,7 +85,8 @@ MIDDLE_SIZES = commands("middle bigm Bigm biggm Biggm")
 INVISIBLE = commands(
     ", ; : ! > / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits thinspace "
     "medspace thickspace negthinspace negmedspace negthickspace enspace enskip space relax par "
-    "allowbreak nobreak displaybreak qedhere qed mathstrut strut xspace protect small footnotesize "
+    "nonscript allowbreak nobreak displaybreak qedhere qed mathstrut strut xspace "
+    "protect small footnotesize "
     "scriptsize normalsize large Large begingroup endgroup hline nonumber notag boldmath"
 ) | {"\\ ", "\\\t", "\\", "~"}
 INVISIBLE_WITH_ARGUMENT = commands(

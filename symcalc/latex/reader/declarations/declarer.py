@@ -45,6 +45,7 @@ class Declarer:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._skipping = False
+        self._snapshot: Model | None = None
         self._begin(Model())
 
     def snapshot(self) -> Model:
@@ -92,7 +93,7 @@ class Declarer:
 
     def _begin(self, model: Model) -> None:
         self.scope = Scope(model)
-        self._snapshot: Model | None = None
+        self._snapshot = None
         self._history: list[tuple[Token, int]] = []
 
     def _change(self, rule: Callable[[Arguments, Phrase], None], phrase: Phrase) -> None:
@@ -117,7 +118,7 @@ class Declarer:
     def _steps(self, keyword: str, phrase: Phrase) -> list[Step]:
         """A claim that cannot be read changes no model, so it is an unread step and no error."""
         label = None
-        if found := re.match(r"\[([^\]]*)\](?![_^])", phrase.text):
+        if found := re.match(r"\[([^\]]*)\](?![_^]|\s*[:=<>,])", phrase.text):
             label, phrase = (
                 found[1].strip() or None,
                 phrase.part(phrase.start + found.end(), phrase.end),

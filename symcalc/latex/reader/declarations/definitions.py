@@ -13,6 +13,7 @@ from symcalc.latex.reader.cursor import Tokens, listed, shown, split, texts, wal
 from symcalc.latex.reader.declarations.arguments import Arguments
 from symcalc.latex.reader.declarations.names import new_name, parameter_names
 from symcalc.latex.reader.declarations.phrases import Phrase
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import Name, name_of, written_name
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
@@ -31,8 +32,8 @@ def define(p: Arguments, phrase: Phrase) -> None:
             raise Unreadable((item or [phrase.token])[0], "write 'define NAME = EXPRESSION'")
         equations.append((pieces[0], signs[0], pieces[1]))
     unknowns = [_differentiated(p, left) for left, _, _ in equations]
-    for unknown in filter(None, unknowns):
-        _enter(p, unknown, phrase.token)
+    for name in filter(None, unknowns):
+        _enter(p, name, phrase.token)
     for equation, unknown in zip(equations, unknowns, strict=True):
         own = Arguments(p.scope)
         if unknown is not None:
@@ -132,7 +133,7 @@ def _cancelled(p: Arguments, body: Expr) -> tuple[Expr, ...]:
     conditions = p.nonzero(body)
     if not conditions:
         return ()
-    divisors = {x.base for x in tm.subterms(body) if x.is_Pow and x.exp.could_extract_minus_sign()}
+    divisors = {x.base for x in nodes(body) if x.is_Pow and x.exp.could_extract_minus_sign()}
     return tuple(
         each for each in conditions if not each.is_nonzero and each.as_base_exp()[0] not in divisors
     )

@@ -206,6 +206,6 @@ def _lettered(tokens: Tokens, table: dict[Any, Any], owner: Token) -> str:
 def _move(model: Model, kind: type, filtration: tm.Filtration) -> None:
     """Let the driver that was declared last be one of another filtration."""
     if filtration != tm.F:
-        last = model.stated(kind)[-1]
+        last: Any = model.stated(kind)[-1]
         moved = kind(*last.args[:-1], filtration)
         model.hypotheses = tuple(moved if each is last else each for each in model.hypotheses)

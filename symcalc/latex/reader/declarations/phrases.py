@@ -27,9 +27,9 @@ class Phrase:
     def of(cls, document: Document, comment: Token) -> Phrase:
         mask, depth = [], 0
         for piece in re.findall(r"\\[A-Za-z]+|\\.|.", comment.note):
-            depth += piece in ("{", "(", "[", r"\{")
+            depth += piece in ("{", "(", "[", r"\{", r"\langle")
             mask.append("\0" * len(piece) if depth or piece[0] == "\\" else piece)
-            depth = max(0, depth - (piece in ("}", ")", "]", r"\}")))
+            depth = max(0, depth - (piece in ("}", ")", "]", r"\}", r"\rangle")))
         whole = cls(document, comment, "".join(mask), 0, len(comment.note))
         return whole.part(0, len(whole.mask.rstrip().rstrip(".;")))
 

@@ -147,17 +147,26 @@ def _said_of(p: Arguments, subject: Phrase, said: Phrase, is_claim: bool) -> lis
         return [tm.FunctionSign(meaning, words(item)) for item in items]
     if any(item.after("measurable|independent|integrable|integer") is not None for item in items):
         return [x for item in items for x in of_value(p, p.value(subject), item)]
-    process = p.process(subject)
-    value = process(tm.TIME)
-    is_constant = isinstance(process, tm.Path) and r"\mapsto" not in subject.text
-    if is_constant and tm.TIME not in tm.free(value) and not _is_said_of_processes(items):
+    if not _is_said_of_processes(items) and (value := _timeless(p, subject)) is not None:
         return [x for item in items for x in of_value(p, value, item)]
+    process = p.process(subject)
     said, ends = said.endings("in", "under", "before")
     found = of_process(p, process, said.items(), ends)
     if is_claim and "before" not in ends:
-        until = horizon(value, tm.TIME, p.scope.model)
-        return [tm.Has(*each.args[:-1], until) for each in found]
+        until = horizon(process(tm.TIME), tm.TIME, p.scope.model)
+        return [
+            tm.Has(process, each.property, each.filtration, each.measure, until) for each in found
+        ]
     return found
+
+
+def _timeless(p: Arguments, subject: Phrase) -> Expr | None:
+    """The subject as a constant or a random variable, if it is no process."""
+    try:
+        value = p.value(subject)
+    except Unreadable:
+        return None
+    return None if tm.TIME in tm.free(value) else value
 
 
 def _is_said_of_processes(items: list[Phrase]) -> bool:

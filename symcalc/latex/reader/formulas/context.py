@@ -12,9 +12,10 @@ from sympy import Expr, Integer, Max, Mul, Pow, S, Symbol, log
 
 from symcalc.latex.reader import limits
 from symcalc.latex.reader.cursor import Cursor, Tokens, shown, texts
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import Name, Scope
 from symcalc.latex.reader.tokens import Token, Unreadable
-from symcalc.terms import TIME, Indicator, Relation, free, substitute, subterms
+from symcalc.terms import TIME, Indicator, Relation, free, substitute
 
 DIFFERENTIALS = ("d", r"\mathrm{d}")
 
@@ -128,7 +129,7 @@ class Context(ABC):
 
     def raised(self, value: Expr, scripts: Tokens) -> Expr:
         """Apply the scripts that are no part of a name: powers, and positive and negative parts."""
-        for script in scripts:
+        for script in sorted(scripts, key=lambda each: each.text != "_"):
             signs = texts(script.parts[0]) if script.parts else []
             if signs in (["+"], ["-"]):
                 value = Max(value if signs == ["+"] else -value, 0)
@@ -167,7 +168,7 @@ class Context(ABC):
         """The logarithms in a term, and the bases of its powers that are not whole."""
         return {
             self._shape(node if isinstance(node, log) else node.base)
-            for node in subterms(value)
+            for node in nodes(value)
             if isinstance(node, log)
             or (node.is_Pow and not node.exp.is_Integer and not node.base.is_number)
         }
@@ -187,7 +188,7 @@ def _digits(base: Expr, exponent: Expr) -> float:
         return 0
     sizes = [
         math.log10(max(abs(part.p), part.q)) if part.is_Rational else 0.4
-        for part in subterms(number)
+        for part in nodes(number)
         if not part.args
     ]
     return max(sizes) * float(min(abs(exponent.evalf(5)), Integer(10**9)))

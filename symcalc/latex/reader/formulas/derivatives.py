@@ -11,6 +11,7 @@ from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, pull, shown, texts
 from symcalc.latex.reader.formulas import lookup, symbols
 from symcalc.latex.reader.formulas.context import DIFFERENTIALS
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import name_of, written_name
 from symcalc.latex.reader.tokens import Token, Unreadable
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
 
 _PARTIAL = r"\partial"
+_TIMES = ("t", "s", "u", "T", r"\tau")
 _LAWS = (tm.Dynamics, tm.Cox, tm.Poisson, tm.Brownian, tm.Density)
 
 
@@ -60,7 +62,7 @@ def quotient(p: Parser, cursor: Cursor) -> Expr:
     start = top.at
     value = _of_function(p, fraction, variables, top, style)
     if value is None or top.next():
-        value = _of_expression(p, p.expression(top.tokens[start:], fraction), variables)
+        value = _of_expression(p, p.expression(top.tokens[start:], fraction), variables, style)
     return p.raised(value, cursor.scripts())
 
 
@@ -77,7 +79,7 @@ def marked_slots(function: Any, head: Token, scripts: Tokens, cursor: Cursor) ->
             found = [_slot(function, name) for name in _variables(content, head)]
             if None in found or (count == 1 and not v.is_letter(content[0].text)):
                 continue
-            if count == 1 and shown(content) == "t":
+            if count == 1 and shown(content) in _TIMES:
                 if cursor.next() == "()" and len(cursor.token.parts[0]) == 1:
                     raise Unreadable(head, f"write the derivative as {function.name}'(t)")
                 continue
@@ -111,7 +113,7 @@ def _applied(p: Parser, head: Token, variables: list[Tokens], cursor: Cursor, st
     if value is None:
         cursor.at = start
         is_group = cursor.next() in v.GROUPS
-        value = _of_expression(p, p.factor(cursor), variables)
+        value = _of_expression(p, p.factor(cursor), variables, style)
         if not is_group and p.continues(cursor) and not p.at_differential(cursor):
             raise Unreadable(head, "brackets must show what this derivative applies to")
     elif cursor.next() == "^":
@@ -134,8 +136,8 @@ def _of_function(
     for name in variables:
         meaning = lookup.whole(p, name)
         slot = _slot(function, name)
-        if slot is None and isinstance(meaning, tm.Process):
-            held = [k for k, x in enumerate(values) if getattr(x, "process", None) == meaning]
+        if slot is None and meaning is not None:
+            held = [k for k, x in enumerate(values) if getattr(x, "process", x) == meaning]
             slot = held[0] if len(held) == 1 else None
         if slot is None:
             return None
@@ -144,7 +146,8 @@ def _of_function(
         ]
         if style == "total" and elsewhere:
             return None
-        if style == "partial" and not all(map(tm.is_random, elsewhere)):
+        is_whole = style == "partial" or _slot(function, name) is None
+        if is_whole and not all(map(tm.is_random, elsewhere)):
             raise Unreadable(
                 head, rf"write \partial_{{{shown(name)}}} for the argument, or d for the whole"
             )
@@ -153,7 +156,7 @@ def _of_function(
     return in_slots(function, slots, values)
 
 
-def _of_expression(p: Parser, body: Expr, variables: list[Tokens]) -> Expr:
+def _of_expression(p: Parser, body: Expr, variables: list[Tokens], style: str) -> Expr:
     for name in reversed(variables):
         with p.setting(now=None):
             point = p.expression(name, name[0])
@@ -163,8 +166,17 @@ def _of_expression(p: Parser, body: Expr, variables: list[Tokens]) -> Expr:
             body = tm.substitute(tm.unfold(body), {point: variable})
         if not isinstance(variable, Symbol) or _is_hidden(p, body, point):
             raise Unreadable(name[0], f"the formula does not show how it depends on {shown(name)}")
+        if style != "total" and _moves_a_process(body, point):
+            raise Unreadable(name[0], "it is not clear whether the processes are held fixed")
         body = tm.Derivative(variable, body, point)
     return body
+
+
+def _moves_a_process(body: Expr, time: Expr) -> bool:
+    """Whether the formula is a function of the time and of a process at that time."""
+    parts = nodes(body, (tm.Expectation, tm.Evaluation, tm.Abbreviation))
+    states = (x for x in parts if isinstance(x, tm.Evaluation) and x != body and tm.is_random(x))
+    return any(time in tm.free(state.time) for state in states)
 
 
 def _is_hidden(p: Parser, body: Expr, point: Expr) -> bool:
@@ -177,7 +189,8 @@ def _is_hidden(p: Parser, body: Expr, point: Expr) -> bool:
 
 def _variables(tokens: Tokens, head: Token) -> list[Tokens]:
     """The names in `xx`, `x_1 x_2`, `t,x`, `x^2` or `12`."""
-    cursor, names = Cursor([each for each in tokens if each.text != ","], head), []
+    cursor = Cursor([each for each in tokens if each.text != ","], head)
+    names: list[Tokens] = []
     while cursor.next() or not names:
         letter, scripts = cursor.take(), cursor.scripts()
         if not v.is_letter(letter.text) and not letter.text.isdigit():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sympy import Add, Expr, Max, Min, Mul, Pow, Symbol
 
@@ -10,6 +10,7 @@ from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, shown, texts
 from symcalc.latex.reader.formulas import elementary, lookup
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
 
@@ -55,11 +56,16 @@ def clock(p: Parser, value: Expr, first: int, head: Token) -> Symbol:
             return preferred
     written &= symbols
     if len(written) > 1:
-        read_at = (node.time for node in tm.subterms(value) if isinstance(node, tm.Evaluation))
-        written &= frozenset().union(*map(tm.free, read_at))
+        written &= read_at(value) or written
     if len(written) != 1:
         raise Unreadable(head, f"it is not clear in which time this {shown([head])} is taken")
     return written.pop()
+
+
+def read_at(value: Expr, kinds: Any = (tm.Evaluation,)) -> frozenset[Symbol]:
+    """The symbols in the times at which processes are read."""
+    times = (node.time for node in nodes(value, (tm.Process,)) if isinstance(node, kinds))
+    return frozenset().union(*map(tm.free, times)) & tm.free(value)
 
 
 def holds_one(p: Parser, tokens: Tokens) -> bool:

@@ -34,7 +34,7 @@ _UNARY: dict[str, Callable[..., Expr]] = {
 }
 _NORMAL = {
     **dict.fromkeys((r"\Phi", "N", r"\mathcal{N}", r"\mathrm{N}"), NormalCdf),
-    **dict.fromkeys((r"\varphi", r"\phi"), NormalPdf),
+    r"\varphi": NormalPdf,
 }
 _EXTREMES = {"max": sympy.Max, "min": sympy.Min}
 COMMANDS = frozenset(f"\\{name}" for name in (*_UNARY, *_EXTREMES, "Pr"))
@@ -76,7 +76,7 @@ def standard(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr | 
 
 def operand(p: Parser, head: Token, cursor: Cursor) -> tuple[Expr, Tokens]:
     """What a function applies to, with or without brackets, and any scripts after the brackets."""
-    if cursor.next() in v.GROUPS and cursor.next(1) != "_":
+    if at_arguments(cursor):
         return p.inside(cursor.take()), cursor.scripts()
     factors = [p.factor(cursor)]
     is_multiple = factors[0].is_Rational and operator_name(head.text) in _TRIGONOMETRIC
@@ -85,6 +85,13 @@ def operand(p: Parser, head: Token, cursor: Cursor) -> tuple[Expr, Tokens]:
     if cursor.next() == "/" or (p.continues(cursor) and _is_plain_factor(p, cursor)):
         raise Unreadable(head, f"brackets must show what {head.text} applies to")
     return Mul(*factors), []
+
+
+def at_arguments(cursor: Cursor) -> bool:
+    """Whether the brackets that come hold an argument, and no process that is read at a time."""
+    if cursor.next() not in v.GROUPS:
+        return False
+    return cursor.next(1) != "_" and (cursor.next(1), cursor.next(2)) != ("^", "_")
 
 
 def enclosed(p: Parser, token: Token) -> Expr:

@@ -10,6 +10,7 @@ from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, shown, split, texts
 from symcalc.latex.reader.formulas import elementary, events, fields, lookup
+from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
 
@@ -65,7 +66,8 @@ def standard(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr | 
         items = listed(law.condition(cursor.take()))
         if len(items) != _MOMENTS.get(name, 1):
             raise Unreadable(head, f"{name} takes {_MOMENTS.get(name, 1)} argument(s)")
-        x, y = (p.expression(item, head) for item in (items[0], items[-1]))
+        values = [p.expression(item, head) for item in items]
+        x, y = values[0], values[-1]
         return p.raised(law.mean(x * y) - law.mean(x) * law.mean(y), cursor.scripts())
     if (accent := letter.replace("E", "P")) != letter and letter in ("E", accent.replace("P", "E")):
         if head.text == "E" and not has_group:
@@ -123,7 +125,7 @@ def _is_time(p: Parser, tokens: Tokens) -> bool:
 
 
 def _expectation(p: Parser, law: _Law, cursor: Cursor) -> Expr:
-    if cursor.next() not in v.GROUPS or cursor.next(1) == "_" or _is_bracket(cursor.token):
+    if not elementary.at_arguments(cursor) or _is_bracket(cursor.token):
         return law.mean(elementary.operand(p, law.head, cursor)[0])
     group, scripts = cursor.take(), cursor.scripts()
     tokens = law.condition(group)
@@ -131,7 +133,10 @@ def _expectation(p: Parser, law: _Law, cursor: Cursor) -> Expr:
     value = p.expression(body, group)
     for restriction in restrictions:
         value *= events.event(p, restriction, group)
-    if scripts and group.text == "()" and tokens is group.parts[0]:
+    is_loose = group.text == "()" and tokens is group.parts[0]
+    if is_loose and value.is_Add and not scripts and cursor.next() == "()":
+        raise Unreadable(group, "brackets must show whether the next factor is inside the mean")
+    if is_loose and scripts:
         if shown(scripts, tight=True) in ("^{+}", "^{-}"):
             return law.mean(p.raised(value, scripts))
         if value.is_Add or r"\int" in texts(tokens):
@@ -179,8 +184,8 @@ def _bar(p: Parser, tokens: Tokens) -> int | None:
 def _possible(p: Parser, event: Expr, bar: Token) -> Expr:
     """Refuse to condition on an equality, unless it is one of counts."""
     counts = {law.process for law in p.scope.model.stated(tm.Poisson)}
-    equalities = (x for x in tm.subterms(event) if isinstance(x, tm.Relation) and x.op == "=")
-    if any(counts.isdisjoint(tm.subterms(each)) for each in equalities):
+    equalities = (x for x in nodes(event) if isinstance(x, tm.Relation) and x.op == "=")
+    if any(counts.isdisjoint(nodes(each)) for each in equalities):
         raise Unreadable(bar, "this event may have probability 0: condition on the variable")
     return event
 

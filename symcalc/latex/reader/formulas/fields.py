@@ -49,7 +49,8 @@ def joined(p: Parser, tokens: Tokens, owner: Token) -> tm.Filtration:
         elif isinstance(time := lookup.whole(p, piece), tm.RandomTime):
             times.append(time)
         else:
-            parts.append(filtration(p, piece, owner))
+            untimed = [each for each in piece if shown([each], tight=True) != "_{t}"]
+            parts.append(filtration(p, untimed, owner))
     return _join(parts, times, variables, owner)
 
 
@@ -150,7 +151,7 @@ def _join(
 ) -> tm.Filtration:
     if len(parts) == 1 and not times and not variables:
         return parts[0]
-    bases = {getattr(part, "base", part) for part in parts} - {tm.TRIVIAL}
+    bases = {part.base if isinstance(part, tm.Enlarged) else part for part in parts} - {tm.TRIVIAL}
     if len(bases) > 1:
         raise Unreadable(owner, "only enlargements of one filtration can be joined")
     for part in parts:

@@ -158,8 +158,7 @@ def _is_variable(head: Token, scripts: Tokens, found: Any, cursor: Cursor, body:
 
 
 def _read_at(value: Expr) -> frozenset[Symbol]:
-    nodes = (node for node in tm.subterms(value) if isinstance(node, tm.Evaluation | tm.Field))
-    return frozenset().union(*(tm.free(node.time) for node in nodes))
+    return differentials.read_at(value, (tm.Evaluation, tm.Field))
 
 
 def _form(p: Parser, cursor: Cursor, u: Symbol) -> Expr:
@@ -199,7 +198,8 @@ def _trailing(p: Parser, cursor: Cursor, u: Symbol, is_open: bool) -> list[Expr]
             factor = p.factor(cursor)
         except Unreadable:
             break
-        if tm.contains(factor, tm.Differential) and differentials.times(factor) != {u}:
+        is_outer = tm.contains(factor, tm.Differential) and differentials.times(factor) != {u}
+        if is_outer or factor == tm.d(u, u):
             break
         factors.append(factor if sign is None else p.reciprocal(factor, sign))
         if u in tm.free(factor):

@@ -65,7 +65,8 @@ class Parser(Context):
                 factors += self._factor(cursor)
                 if self.in_process and self.bare_uses > bare and sign.text != r"\times":
                     processes.refuse_dot_integral(sign, factors)
-            elif sign := cursor.accept(*_DIVIDED):
+            elif cursor.next() in _DIVIDED:
+                sign = cursor.take()
                 factors += (self.reciprocal(each, sign) for each in self._factor(cursor))
                 if self.continues(cursor) and not self.at_differential(cursor):
                     raise Unreadable(sign, "a/bc has two readings: write a/(bc) or (a/b)c")
@@ -79,7 +80,7 @@ class Parser(Context):
         return Mul(*self._factor(cursor))
 
     def _sum(self, cursor: Cursor) -> list[Expr]:
-        terms = []
+        terms: list[list[Expr]] = []
         while not terms or cursor.next() in ("+", "-"):
             sign = cursor.accept("+", "-")
             negative = sign is not None and sign.text == "-"

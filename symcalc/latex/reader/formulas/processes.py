@@ -92,7 +92,7 @@ def read(p: Parser, tokens: Tokens, owner: Token, time: Any = None) -> tuple[tm.
     clock = next((x for x in (time, p.t) if x in p.written[first:] and x in symbols), None)
     if clock is None and p.t in symbols and u not in symbols:
         clock = p.t
-    if clock is None and u not in symbols and tm.contains(body, tm.Evaluation):
+    if clock is None and u not in symbols and differentials.read_at(body):
         if time is not None:
             raise Unreadable(owner, f"{shown(tokens)} does not vary with time: write it in t")
         clock = differentials.clock(p, body, first, owner)
@@ -116,7 +116,7 @@ def is_process_group(p: Parser, group: Token, scripts: Tokens) -> bool:
         return True
     signs = texts(group.parts[0])
     if group.text == "[]":
-        return "," in signs or isinstance(lookup.whole(p, group.parts[0]), tm.Process)
+        return "," in signs or _is_one_process(p, group.parts[0])
     return r"\mapsto" in signs or r"\bullet" in signs or _projection_marks(p, scripts) is not None
 
 
@@ -139,8 +139,13 @@ def bracket(p: Parser, cursor: Cursor) -> Expr:
     """The predictable bracket."""
     group, scripts = cursor.take(), cursor.scripts()
     items = listed(group.parts[0])
+    if not scripts and len(items) <= 2 and all(differentials.holds_one(p, x) for x in items):
+        return p.expression(items[0], group) * p.expression(items[-1], group)
     marked = [
-        shown(item[-1:], tight=True) == "^{c}" and not lookup.whole(p, item) for item in items
+        shown(item[-1:], tight=True) == "^{c}"
+        and item[0].text != "[]"
+        and not lookup.whole(p, item)
+        for item in items
     ]
     if any(marked):
         items = [item[:-1] if mark else item for item, mark in zip(items, marked, strict=True)]
@@ -183,6 +188,18 @@ def projection(p: Parser, cursor: Cursor) -> Expr:
         (inner, scripts), time = found, None
     made = tm.Projection(inner, _KINDS[shown(items[0])], *setting)
     return value(p, made, head, scripts, cursor, time)
+
+
+def _is_one_process(p: Parser, tokens: Tokens) -> bool:
+    """Whether tokens are a single process without a time, named or built."""
+    if isinstance(lookup.whole(p, tokens), tm.Process):
+        return True
+    signs = [text for text in texts(tokens) if text not in ("^", v.EMPTY)]
+    if signs == ["()"]:
+        return tokens[0].text != "()" or is_process_group(p, tokens[0], tokens[1:])
+    if signs == ["[]"]:
+        return is_process_group(p, tokens[0], [])
+    return signs in (["<>"], [r"\mathcal{E}", "()"])
 
 
 def _is_plausible_time(p: Parser, time: Expr) -> bool:

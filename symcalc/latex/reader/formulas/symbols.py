@@ -42,7 +42,10 @@ def named(p: Parser, cursor: Cursor) -> Expr:
     if is_function:
         return _applied(p, meaning, head, rest, cursor)
     if any(each.text != "^" and shown([each], tight=True) not in ("_{+}", "_{-}") for each in rest):
-        raise undeclared(head, scripts, cursor)
+        fault = undeclared(head, scripts, cursor)
+        if p.meaning(fault.name) is not None:
+            raise Unreadable(head, f"{fault.latex} is not declared as a process or a function")
+        raise fault
     if cursor.next() == "()" and _looks_like_arguments(cursor.token.parts[0]):
         raise Unreadable(head, f"{shown([head, *scripts])} is not declared as a function")
     if isinstance(meaning, Symbol):
