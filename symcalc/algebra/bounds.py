@@ -172,7 +172,8 @@ def _of_accumulation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     _, body, *integrator = atom.open(u)
     sign = order.direction(inner, body)
     if isinstance(atom, tm.JumpProduct):
-        yield from [(_le(0, atom),)] * (sign > 0)
+        if sign > 0:
+            yield (Relation(0, "<" if order.positive(inner, body) else "<=", atom),)
         return
     if integrator and not paths.monotone(inner.sure, integrator[0], u, 1):
         sign *= -1 if paths.monotone(inner.sure, integrator[0], u, -1) else 0

@@ -37,6 +37,7 @@ def _expectation(ctx: Context, body: Expr, field: Field, measure: Measure) -> Ex
         return node
     monomials = Add.make_args(_complemented(inner, nf.normal(inner, body), measure))
     pieces = [_take_out_known(inner, monomial, field) for monomial in monomials]
+    pieces = [(guarded(inner, known, rest), rest) for known, rest in pieces]
     result = Add(*(known * _mean(rest, field, measure) for known, rest in pieces))
     if result == node or not nf.same_version(ctx.bare, node, result):
         return nf.atom(ctx, node)
@@ -48,6 +49,16 @@ def _expectation(ctx: Context, body: Expr, field: Field, measure: Measure) -> Ex
     if len(pieces) > 1:
         ctx.note(citations.LINEARITY)
     return nf.normal(ctx, result)
+
+
+def guarded(ctx: Context, factor: Expr, rest: Expr) -> Expr:
+    """A factor that parts from the indicators in `rest`, which kept its denominators off zero."""
+    if not indicators.split(rest)[0]:
+        return factor
+    events, plain = indicators.split(factor)
+    alone = ctx.assume(*events)
+    poles = (x.base for x in Mul.make_args(plain) if x.is_Pow and x.exp.is_negative)
+    return factor * tm.indicator(*(tm.Relation(x, "!=", 0) for x in poles if not order.nonzero(alone, x)))
 
 
 def _mean(body: Expr, field: Field, measure: Measure) -> Expr:

@@ -13,7 +13,7 @@ from symcalc.algebra import indicators, limits, order
 from symcalc.algebra import normal as nf
 from symcalc.kernel import citations
 from symcalc.model import growth, paths, processes, semimartingales
-from symcalc.model.context import Context, query
+from symcalc.model.context import Context
 from symcalc.terms import Indicator, Integral, Property, Relation
 
 MAX_SUMMANDS = 200
@@ -106,7 +106,6 @@ def _is_integrator(ctx: Context, driver: Expr, u: Symbol) -> bool:
     )
 
 
-@query
 def _against(ctx: Context, body: tm.Process, driver: tm.Process, lower: Expr, upper: Expr) -> Expr:
     """The integral against one monomial."""
     probe, u = inside(ctx.sure, lower, upper, "[]", pathwise=True)
@@ -235,6 +234,9 @@ def _regular_from_zero(ctx: Context, body: tm.Process, driver: tm.Process, ends:
 
 
 def _timeless(body: Expr, u: Symbol) -> bool:
-    """Whether a process is read at a shifted time, which need not exist near 0."""
-    times = (x.time for x in tm.subterms(body) if isinstance(x, tm.Evaluation | tm.Field))
-    return any(u in tm.free(time) and time != u for time in times)
+    """Whether the integrand belongs to its range: it has shifted times, or a fixed sigma-field."""
+    return any(
+        (isinstance(x, tm.Evaluation) and u in tm.free(x.time) and x.time != u)
+        or (isinstance(x, tm.Expectation) and u in tm.free(x) and x.field.time != u)
+        for x in tm.subterms(body)
+    )

@@ -14,7 +14,7 @@ from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
-from symcalc.model import growth, judge, measurability, processes
+from symcalc.model import filtrations, growth, judge, measurability, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Relation
 
@@ -183,22 +183,33 @@ def _groups(form: Expr, kind: type, key: Callable[[Expr], object]) -> Iterator[l
     yield from groups.values()
 
 
-def _one_mean(ctx: Context, form: Expr) -> bool:
-    """Known multiples of expectations given one sigma-field are the expectation of one term."""
+def as_one_mean(ctx: Context, value: Expr) -> Iterator[tuple[Expr, tm.Expectation]]:
+    """Known multiples of expectations given one sigma-field are the expectation of one term.
+
+    Yields each such term, with one of the expectations.
+    """
+    form = nf.normal(ctx, value)
     for means in _groups(form, tm.Expectation, lambda x: x.args[1:]):
         field, measure = means[0].args[1:]
         parts = _linear_in(form, means)
         if parts is None or any(not nf.same_version(ctx, mean, form) for mean in means):
             continue
-        if not all(measurability.measurable(ctx, scale, field) for scale, _ in parts):
-            continue
-        events = (tm.Indicator(r) for r in ctx.given if tm.is_random(r))
-        on = Mul(*(x for x in events if measurability.measurable(ctx, x, field)))
         body = Add(*(scale * (1 if mean is None else mean.body) for scale, mean in parts))
-        if vanishes(ctx.fixed, on * body):
+        if all(measurability.measurable(ctx, scale, field) for scale, _ in parts) and all(
+            filtrations.determined(ctx.fixed, x, measure) for x in (body, field)
+        ):
             for mean in means:
                 growth.require_integrable(ctx, mean.body, measure)
-            return ctx.note(citations.LINEARITY)
+            ctx.note(citations.LINEARITY)
+            yield body, means[0]
+
+
+def _one_mean(ctx: Context, form: Expr) -> bool:
+    for body, mean in as_one_mean(ctx, form):
+        events = (tm.Indicator(r) for r in ctx.given if tm.is_random(r))
+        on = Mul(*(x for x in events if measurability.measurable(ctx, x, mean.field)))
+        if vanishes(ctx.fixed, on * body):
+            return True
     return False
 
 

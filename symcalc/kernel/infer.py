@@ -142,6 +142,14 @@ def publish(fact: Fact, label: str) -> Fact:
     return _sealed(fact.statement, "result", (), (fact,), fact.scope, (), (), label)
 
 
+def with_denominators(model: Model, fact: Fact, denominators: Iterable[Expr]) -> Fact:
+    """The same fact, obliged also to denominators that were cancelled before it was stated."""
+    ctx = context(model)
+    trace = ctx.traced(lambda: _where_defined(ctx, [tm.unfold(1 / x) for x in denominators]))[1]
+    owed = tuple(dict.fromkeys((*fact.obligations, *(x for x in trace if isinstance(x, Obligation)))))
+    return fact if owed == fact.obligations else Fact(**(vars(fact) | {"obligations": owed, "seal": SEAL}))
+
+
 def refusal(trace: Iterable[Any], reason: str, needs: Any = None) -> Refusal:
     """A refusal that names what the rules in a trace were missing."""
     for item in trace:
@@ -187,10 +195,13 @@ def _fact(model: Model, ctx: Context, statement: Statement, trace: tuple[Any, ..
         owed = obligation.statement
         if isinstance(owed, Relation) and ctx.traced(lambda x=owed: order.holds(ctx, x.negated))[0]:  # type: ignore[misc]
             raise Refusal(needs=owed)
-    lemmas = tuple(x.lemma for x in trace if isinstance(x, instances.Used))
+    uses = sorted((x for x in trace if isinstance(x, instances.Used)), key=lambda x: x.same_model)
+    lemmas = tuple(use.lemma for use in uses)
     named = [rule.citation for rule in ctx.rules]
     cites = tuple(sorted((x for x in trace if isinstance(x, Citation)), key=lambda x: x not in named))
-    rule = "instance" if lemmas else cites[0].name if cites else "algebra"
+    rule = cites[0].name if cites else "algebra"
+    if uses and not uses[0].same_model:
+        rule = "instance"
     if statement in model.hypotheses:
         rule = "hypothesis"
     premises = tuple(x for x in trace if isinstance(x, Fact))

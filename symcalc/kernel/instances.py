@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -12,7 +13,7 @@ from symcalc import terms as tm
 from symcalc.algebra import equations, powers
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
-from symcalc.kernel.fact import Fact
+from symcalc.kernel.fact import Fact, Regularity
 from symcalc.kernel.rules import Rewrite
 from symcalc.model import filtrations, judge
 from symcalc.model.context import Context
@@ -24,9 +25,10 @@ _TIED_TO_P = (tm.Brownian, tm.Poisson, tm.Cox, tm.ContinuousMartingales, tm.Triv
 
 @dataclass(frozen=True)
 class Used:
-    """A note in a trace: this lemma was instantiated."""
+    """A note in a trace: this fact was used with other names, its hypotheses checked afresh."""
 
     lemma: Fact
+    same_model: bool = False
 
 
 def derived(shape: Any) -> Callable[[Callable[..., Proposal | None]], Rewrite]:
@@ -58,13 +60,37 @@ def instance(ctx: Context, lemma: Fact, mapping: Mapping[Any, Any]) -> Statement
     if images.get(P, P) != P:
         _require_equivalent(ctx, lemma, images)
     for hypothesis in lemma.scope:
-        judge.require(ctx, tm.unfold(_carried(hypothesis, images)))
-    for obligation in lemma.obligations:
-        owed = tm.unfold(tm.substitute(obligation.statement, images))
-        if not ctx.attempt(lambda x=owed: judge.follows(ctx, x)):  # type: ignore[misc]
-            ctx.oblige(obligation.kind, owed)
+        carried = tm.unfold(_carried(hypothesis, images))
+        if isinstance(carried, tm.Integrable):
+            _owe(ctx, Regularity.INTEGRABILITY, carried)
+        else:
+            judge.require(ctx, carried)
     ctx.note(Used(lemma))
+    return _concluded(ctx, lemma, images)
+
+
+def at_values(ctx: Context, fact: Fact, values: Mapping[Symbol, Expr]) -> Statement:
+    """A fact of this model, proved for symbols of its own, at other values of those symbols."""
+    images = {old: _image(old, new) for old, new in values.items()}
+    for hypothesis in fact.scope:
+        carried = tm.unfold(tm.substitute(hypothesis, images))
+        if hypothesis in fact.hypotheses:
+            judge.require(ctx, carried)
+        else:
+            ctx.traced(partial(judge.require, ctx, carried))
+    ctx.note(Used(fact, same_model=True))
+    return _concluded(ctx, fact, images)
+
+
+def _concluded(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> Statement:
+    for obligation in lemma.obligations:
+        _owe(ctx, obligation.kind, tm.unfold(tm.substitute(obligation.statement, images)))
     return tm.substitute(lemma.statement, images)
+
+
+def _owe(ctx: Context, kind: Regularity, statement: Statement) -> None:
+    if not ctx.attempt(partial(judge.follows, ctx, statement)):
+        ctx.oblige(kind, statement)
 
 
 def _without(images: dict[Any, Any], node: Any) -> dict[Any, Any]:

@@ -83,7 +83,9 @@ def _growth(ctx: Context, value: Expr, measure: Measure) -> Growth | None:
     for stated, source in ctx.knowledge.stated(tm.Integrable):
         if stated == tm.Integrable(value, measure) and ctx.note(source):
             return Growth.INTEGRABLE
-    return Growth.INTEGRABLE if _part_of_martingale(ctx, value, measure) else None
+    if _stated_part(ctx, value, measure) or _part_of_martingale(ctx, value, measure):
+        return Growth.INTEGRABLE
+    return None
 
 
 def _by_hoelder(ctx: Context, value: Expr, measure: Measure) -> bool:
@@ -145,20 +147,28 @@ def _product(ctx: Context, value: Expr, measure: Measure) -> Growth:
     for factor in Mul.make_args(rest):
         if not isinstance(factor, exp):
             total = _times(total, growth(inner, factor, measure))
-    if total == Growth.UNKNOWN:
-        total = _stated_part(inner, rest, measure)
     return total
 
 
-def _stated_part(ctx: Context, product: Expr, measure: Measure) -> Growth:
+def _stated_part(ctx: Context, product: Expr, measure: Measure) -> bool:
     """A bounded multiple of something said to be integrable is integrable."""
-    for stated, source in ctx.knowledge.stated(tm.Integrable):
-        part = nf.normal(ctx.sure, stated.variable)
+    statements = list(ctx.knowledge.stated(tm.Integrable))
+    readings = filter(None, map(processes.reading, Mul.make_args(product)))
+    times = [time for _, time in readings if not tm.is_random(time) and not ctx.pathwise(time)]
+    for each, source in ctx.knowledge.stated(tm.ForAll):
+        if isinstance(each.body, tm.Integrable):
+            statements += [
+                (each.open(time)[1], source)
+                for time in times
+                if order.at_most(ctx, each.lower, time) and order.ceiling(ctx, time) is not None
+                if order.at_most(ctx, time, each.upper)
+            ]
+    for stated, source in statements:
+        part = nf.normal(ctx.sure, stated.variable).as_coeff_Mul()[1]
         shared = set(Mul.make_args(part)) <= set(Mul.make_args(product))
         if shared and stated.measure == measure and growth(ctx, product / part, P) == Growth.BOUNDED:
-            ctx.note(source)
-            return Growth.INTEGRABLE
-    return Growth.UNKNOWN
+            return ctx.note(source)
+    return False
 
 
 def _exponential(ctx: Context, exponent: Expr, measure: Measure) -> Growth:

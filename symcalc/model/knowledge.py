@@ -61,7 +61,7 @@ class Knowledge:
         self.root = Context(self)
         self._tabulate()
         for statement, source in (*self.stated(ForAll), *self.stated(Relation)):
-            if equations.core(statement).op == "=":
+            if getattr(equations.core(statement), "op", None) == "=":
                 self._orient(statement, source)
         if self.equations:
             self._tabulate()

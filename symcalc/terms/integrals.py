@@ -53,7 +53,7 @@ class Integral(Binder, Node):
 
 
 class JumpSum(Binder, Node):
-    """The sum of `body` over the times in (lower, upper]. It is zero at all but countably many."""
+    """The absolutely convergent sum of `body` over the times in (lower, upper]."""
 
     text = "sum({body}, {lower} < {variable} <= {upper})"
     body: Expr
@@ -62,7 +62,7 @@ class JumpSum(Binder, Node):
 
 
 class JumpProduct(Binder, Node):
-    """The product of `body` over the times in (lower, upper]. It is 1 at all but countably many."""
+    """The absolutely convergent product of `body` over the times in (lower, upper]."""
 
     text = "product({body}, {lower} < {variable} <= {upper})"
     body: Expr

@@ -1,0 +1,1 @@
+"""Results that are derived from the cited rules, and that the prover uses as rules in turn."""

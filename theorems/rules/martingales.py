@@ -1,0 +1,304 @@
+"""Recognising martingales, and taking expectations with them."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from sympy import Add, Expr, Mul, S, Symbol, exp
+
+from symcalc import terms as tm
+from symcalc.algebra import equations, expectations, indicators, order, zero
+from symcalc.algebra import normal as nf
+from symcalc.calculus import counting, drift, ito
+from symcalc.errors import Refusal
+from symcalc.kernel.citations import JACOD_SHIRYAEV, PROTTER, REVUZ_YOR
+from symcalc.kernel.fact import Fact, Regularity
+from symcalc.kernel.rules import judgement, rewrite
+from symcalc.model import filtrations, growth, judge, measurability, paths
+from symcalc.model.context import Context
+from symcalc.terms import NOTHING, Expectation, Filtration, Has, Measure, Property, Relation
+from theorems.rules import shapes
+from theorems.rules.differentials import has_sign
+
+_ORDER = {Property.MARTINGALE: "=", Property.SUPERMARTINGALE: "<=", Property.SUBMARTINGALE: ">="}
+MAX_NESTING = 7
+
+
+def _with(claim: Has, kind: Property) -> Has:
+    return Has(claim.process, kind, *claim.args[2:])
+
+
+@judgement(Has, "the definition of a martingale", REVUZ_YOR)
+def martingale_property(
+    ctx: Context, claim: Has, fact: Fact | None = None, *times: Symbol
+) -> bool | None:
+    """An adapted integrable cadlag process X is a martingale if E[X_t | F_s] = X_s for s <= t,
+    a supermartingale with <= and a submartingale with >=.
+
+    If `fact` is given, it is that relation at `times`, two symbols that stand for any s and t.
+    """
+    op = _ORDER.get(Property(claim.property))
+    if op is None:
+        return None
+    for kind in Property.ADAPTED, Property.CADLAG:
+        judge.require(ctx, _with(claim, kind))
+    inner, s = ctx.sure.bind(0, claim.until, pathwise=False, ends="[)")
+    inner, t = inner.bind(s, claim.until, pathwise=False, ends="[)")
+    mean = Expectation(claim.process(t), claim.filtration(s), claim.measure)
+    wanted = Relation(mean, op, claim.process(s))
+    if fact is None:
+        judge.require(inner, wanted)
+    else:
+        shapes.is_shown_by(inner, wanted, fact, dict(zip(times, (s, t), strict=True)))
+    growth.require_integrable(inner, claim.process(t), claim.measure)
+    return True
+
+
+@judgement(Has, "a process without drift", PROTTER)
+def zero_drift(ctx: Context, claim: Has) -> bool | None:
+    """A sum of integrals against local martingales is a local martingale. It is a martingale if it
+    is uniformly integrable over bounded stopping times. Adding an adapted decreasing or increasing
+    integrable process to a martingale gives a supermartingale or a submartingale."""
+    kind = Property(claim.property)
+    if kind not in (Property.LOCAL_MARTINGALE, *_ORDER):
+        return None
+    along, u, value = judge.along(ctx, claim)
+    found = drift.decompose(along, value, u, claim.filtration, claim.measure)
+    if not filtrations.determined(along, claim.filtration(u), claim.measure):
+        return None
+    if kind in (Property.LOCAL_MARTINGALE, Property.MARTINGALE):
+        if not found.drift.vanishes(along):
+            rate = counting.as_term(along, found.drift, S.Zero, u)
+            raise Refusal(f"the drift {tm.Path(u, nf.normal(along, rate))} remains")
+    else:
+        sign = 1 if kind == Property.SUBMARTINGALE else -1
+        if not has_sign(ito.after_start(along, u), found.drift, sign):
+            return None
+        # By Fatou's lemma, a bound on one side is enough.
+        if order.nonnegative(along, -sign * value):
+            growth.require_integrable(ctx, claim.process(0), claim.measure)
+            return True
+    if kind != Property.LOCAL_MARTINGALE:
+        require_true(along, value, u, found, claim)
+    return True
+
+
+def require_true(ctx: Context, value: Expr, u: Symbol, found: drift.Decomposition, owed: Has) -> None:
+    """Show that the local martingale part has constant mean, or else leave `owed` open."""
+    measure = owed.measure
+    start = tm.substitute(value, {u: ctx.range(u).lower})
+    by_parts = partial(_true_by_parts, ctx, found, measure)
+    if found.drift.vanishes(ctx) and growth.integrable(ctx, value, measure):
+        return
+    if ctx.attempt(lambda: by_parts() and growth.integrable(ctx.fixed, value, measure)):
+        return
+    if found.drift.vanishes(ctx) and ctx.attempt(
+        lambda: by_parts() and growth.integrable(ctx.fixed, start, measure)
+    ):
+        return
+    trend = counting.as_term(ctx, found.drift, ctx.range(u).lower, u)
+    if not growth.integrable(ctx, value - trend, measure):
+        ctx.oblige(Regularity.INTEGRABILITY, owed)
+
+
+def _true_by_parts(ctx: Context, found: drift.Decomposition, measure: Measure) -> bool:
+    """Each multiple is constant, or is bounded against a martingale of integrable variation."""
+    u = found.drift.time
+    for scale, source in found.noise:
+        if not source.is_true or not growth.bounded(ctx, scale):
+            return False
+        parts = Add.make_args(nf.normal(ctx, source.value))
+        if u in tm.free(scale) and not all(
+            any(paths.monotone(ctx.bare, part, u, sign) for sign in (1, -1))
+            and growth.integrable(ctx.fixed, part, measure)
+            for part in parts
+        ):
+            return False
+    return True
+
+
+@judgement(Has, "martingales under an equivalent measure", JACOD_SHIRYAEV)
+def bayes_criterion(ctx: Context, claim: Has) -> bool | None:
+    """If L is the density process of Q, then an adapted X is a (local, super- or sub-) martingale
+    under Q exactly when X L is one under P."""
+    density = filtrations.density(ctx, claim.measure)
+    if density is None or claim.property not in (Property.LOCAL_MARTINGALE, *_ORDER):
+        return None
+    judge.require(ctx, _with(claim, Property.ADAPTED))
+    judge.require(ctx, tm.Contains(density.filtration, claim.filtration))
+    filtration = claim.filtration
+    if not judge.follows(ctx, Has(density.process, Property.ADAPTED, filtration)):
+        # A martingale of the larger filtration is one of the smaller, and so is a continuous local one.
+        if claim.property == Property.LOCAL_MARTINGALE:
+            judge.require(ctx, _with(claim, Property.CONTINUOUS))
+        filtration = density.filtration
+    weighted = tm.path(lambda u: claim.process(u) * density.process(u))
+    judge.require(ctx, Has(weighted, claim.property, filtration, density.base, claim.until))
+    return True
+
+
+@judgement(Has, "Levy's characterisation", REVUZ_YOR)
+def levy(ctx: Context, claim: Has) -> bool | None:
+    """A continuous local martingale from 0 with quadratic variation t is a Brownian motion."""
+    if claim.property != Property.BROWNIAN:
+        return None
+    judge.require(ctx, tm.equal(claim.process(0), 0))
+    judge.require(ctx, _with(claim, Property.CONTINUOUS))
+    along, u, value = judge.along(ctx, claim)
+    flow = ito.change(along, value, u).flow
+    variance = {ito.CLOCK: S.Zero, **ito.covariation(along, flow, flow, u)}
+    variance[ito.CLOCK] -= 1
+    if not ito.Change(u, variance, S.Zero).vanishes(along):
+        raise Refusal(needs=tm.equal(tm.Covariation(claim.process, claim.process)(tm.TIME), tm.TIME))
+    judge.require(ctx, _with(claim, Property.LOCAL_MARTINGALE))
+    return True
+
+
+@rewrite(Expectation, "the martingale property", REVUZ_YOR)
+def martingale_mean(ctx: Context, node: Expectation, process: tm.Process) -> Expr | None:
+    """E[M_T | F_t] = M_t for a martingale M and t <= T.
+
+    The equation is solved for the node, which has to be one of the terms of its left side.
+    """
+    inner, now = ctx.fixed, node.field.time
+    end = shapes.latest(inner, shapes.times_in(inner, node.body))
+    if end is None or not order.at_most(inner, now, end):
+        return None
+    gap = nf.normal(inner.bare, Expectation(tm.unfold(process(end)), *node.args[1:]))
+    gap -= nf.normal(inner.bare, Expectation(tm.unfold(process(now)), *node.args[1:]))
+    means = [x for x in zero.outer_atoms(gap) if isinstance(x, Expectation) and x.has(end)]
+    if node not in means or node != tm.ordered(x for x in means if x.args[1:] == node.args[1:])[0]:
+        return None
+    filtration = tm.F if node.field == NOTHING else node.field.filtration
+    judge.require(inner, Has(tm.unfold(process), Property.MARTINGALE, filtration, node.measure))
+    return equations.solved(inner, gap, node)
+
+
+@rewrite(Expectation, "Dynkin's formula", REVUZ_YOR)
+def dynkin(ctx: Context, node: Expectation) -> Expr | None:
+    """If X - A is a martingale, then E[X_T | F_t] = X_t + E[A_T - A_t | F_t] for t <= T.
+
+    X is the body with its latest time set running, times a deterministic integrating factor.
+    The rule applies where that leaves a drift of no higher degree.
+    """
+    inner, now = ctx.fixed, node.field.time
+    times = [x for x in shapes.times_in(inner, node.body) if x != 0]
+    end = shapes.latest(inner, times)
+    if end is None or len(ctx.bound) > MAX_NESTING or not order.at_most(inner, now, end):
+        return None
+    start = shapes.latest(inner, [now, *(x for x in times if x != end)])
+    if start is None:
+        return None
+    along, u = inner.bind(start, end)
+    value = running(node.body, end, u)
+    failure = None
+    for filtration in _filtrations_for(along, node, value, u):
+        try:
+            result, trace = ctx.traced(partial(_dynkin, along, value, u, filtration, node.measure))
+        except Refusal as refusal:
+            failure = failure or refusal
+            continue
+        if result is not None:
+            ctx.note(*trace)
+            return Expectation(result, *node.args[1:])
+    if failure is not None:
+        raise failure
+    return None
+
+
+def running(value: Expr, end: Expr, u: Symbol) -> Expr:
+    """A term that is `value` at `u = end`, with the time at which processes are read as `u`."""
+    if isinstance(value, tm.Evaluation):
+        return value.func(value.process, u) if value.time == end else value
+    if isinstance(value, tm.Integral | tm.JumpSum | tm.JumpProduct) and tm.is_random(value):
+        return value.func(*value.args[:-1], u) if value.upper == end else value
+    if isinstance(value, Expectation):
+        return tm.substitute(value, {end: u}) if value.field.time == end and end.is_Symbol else value
+    if isinstance(value, Relation) and end in (value.left, value.right):
+        if any(isinstance(side, tm.RandomTime) for side in (value.left, value.right)):
+            return value.func(*(u if side == end else side for side in value.args))
+    if not tm.is_random(value) or not value.args or isinstance(value, tm.Binder | tm.Counterpart):
+        return value
+    return value.func(*(running(part, end, u) for part in value.args))
+
+
+def _filtrations_for(ctx: Context, node: Expectation, value: Expr, u: Symbol) -> list[Filtration]:
+    if node.field != NOTHING:
+        options = [node.field.filtration]
+    else:
+        own = tm.Enlarged("", tm.F, tm.ordered(expectations.random_times(value)))
+        options = list(dict.fromkeys((*ctx.knowledge.filtrations, own)))
+    return [x for x in options if measurability.adapted(ctx, value, u, x)][:2]
+
+
+def _dynkin(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measure: Measure) -> Expr | None:
+    start, end = ctx.range(u).lower, ctx.range(u).upper
+    found = ctx.traced(lambda: drift.decompose(ctx, value, u, filtration, measure))[0]
+    rates = [_ratio(ctx, part, value) for part in Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))]
+    rate = Add(*(x for x in rates if x is not None))
+    process = value * exp(tm.Integral(u, rate, u, u, end))
+    found = drift.decompose(ctx, process, u, filtration, measure)
+    weights = [*found.drift.flow.values(), found.drift.jump]
+    if not all(_is_simpler(part, value, u) for x in weights if x != 0 for part in Add.make_args(x)):
+        return None
+    trend = counting.as_term(ctx, found.drift, start, u)
+    owed = Has(tm.Path(u, process - trend), Property.MARTINGALE, filtration, measure)
+    require_true(ctx, process, u, found, owed)
+    return tm.substitute(process, {u: start}) + tm.substitute(trend, {u: end})
+
+
+def _ratio(ctx: Context, part: Expr, value: Expr) -> Expr | None:
+    ratio = part / nf.normal(ctx.bare, value)
+    return None if tm.is_random(ratio) else ratio
+
+
+def _is_simpler(part: Expr, value: Expr, u: Symbol) -> bool:
+    """Whether a monomial of the drift has the same shape as the process, and no higher degree."""
+
+    def shape(monomial: Expr) -> tuple[Expr, set[Expr]]:
+        degree, others = S.Zero, set()
+        for factor in Mul.make_args(indicators.split(monomial)[1]):
+            base, power = factor.as_base_exp() if factor.is_Pow else (factor, S.One)
+            if tm.is_random(factor) and u in tm.free(factor):
+                if isinstance(base, tm.Value | tm.Integral) and power.is_Integer and power > 0:
+                    degree += power
+                else:
+                    others.add(factor)
+        return degree, others
+
+    (degree, others), (limit, own) = shape(part), shape(value)
+    return bool(degree <= limit and others <= own)
+
+
+@judgement(Relation, "a martingale with the right terminal value", REVUZ_YOR)
+def terminal_value(ctx: Context, claim: Relation) -> bool | None:
+    """If M is a martingale up to T and M_T = X, then E[X | F_t] = M_t for t <= T."""
+    if claim.op != "=" or ctx.pathwise(claim):
+        return None
+    form = nf.normal(ctx, claim.left - claim.right)
+    inner = ctx.plain.sure.using(x for x in ctx.plain.rules if x != terminal_value)
+    for body, mean in zero.as_one_mean(ctx, form):
+        now = mean.field.time
+        end = shapes.latest(inner, shapes.times_in(inner, mean.body))
+        if mean.field == NOTHING or not now.is_Symbol or end is None or now in tm.free(end):
+            continue
+        # The rest of the claim, and the part of each integral that has accrued, make the process.
+        scale = Add(*(x / mean for x in Add.make_args(form) if mean in Mul.make_args(x)))
+        if not order.at_most(inner, now, end) or not order.nonzero(inner, scale):
+            continue
+        along, u = inner.bind(now, end)
+        payoff = nf.normal(inner.bare, (body - _known_part(form)) / scale)
+        process = tm.substitute(nf.normal(inner.bare, -_known_part(form) / scale), {now: u})
+        if now in tm.free(payoff) or not zero.vanishes(inner, tm.substitute(process, {u: end}) - payoff):
+            continue
+        found = drift.decompose(along, process, u, mean.field.filtration, mean.measure)
+        if found.drift.vanishes(along):
+            owed = Has(tm.Path(u, process), Property.MARTINGALE, mean.field.filtration, mean.measure, end)
+            require_true(along, process, u, found, owed)
+            return True
+    return None
+
+
+def _known_part(form: Expr) -> Expr:
+    factors = ((x, Mul.make_args(x)) for x in Add.make_args(form))
+    return Add(*(x for x, parts in factors if not any(isinstance(y, Expectation) for y in parts)))

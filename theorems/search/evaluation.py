@@ -1,0 +1,65 @@
+"""Working a term out, one stage of rules to a line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from sympy import Expr
+
+from symcalc import terms as tm
+from symcalc.algebra import normal as nf
+from symcalc.calculation import calculate, simplify
+from symcalc.errors import Refusal
+from symcalc.kernel import infer
+from symcalc.kernel.fact import Fact
+from symcalc.model.context import Missing
+from symcalc.model.model import Model
+from theorems.search import background
+from theorems.search.strategy import STAGES
+
+MAX_LINES = 40
+
+
+def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> Iterator[Fact]:
+    """The lines of a calculation from `value`, until no stage leads anywhere new.
+
+    Rules that were refused on the way leave their notes in `missing`.
+    """
+    plain = infer.context(model, *facts)
+
+    def normal(ctx: Any, term: Expr) -> Expr:
+        form, trace = ctx.traced(lambda: nf.normal(ctx, tm.unfold(term)))
+        missing.extend(item for item in trace if isinstance(item, Missing))
+        return form
+
+    seen = {normal(plain, value)}
+    for _ in range(MAX_LINES):
+        for stage in STAGES:
+            with suppress(Refusal):
+                form = normal(plain.using(stage), value)
+                if form not in seen and (form := normal(plain, form)) not in seen:
+                    line = simplify(model, value, *stage, *facts)
+                    break
+        else:
+            return
+        seen.add(form)
+        value = line.right
+        yield line
+
+
+def evaluate(model: Model, value: Any, *facts: Fact) -> Fact:
+    """`value = ...`, with as many expectations, brackets and integrals worked out as can be."""
+    value, model = tm.term(value), background.with_immersion(model)
+    found = list(lines(model, value, [], *facts))
+    return infer.chain(model, *found) if found else calculate(model, value).by().done()
+
+
+def compute(model: Model, value: Any) -> Fact:
+    """`value = closed form`, or a `Refusal` that says where the calculation stopped."""
+    fact = evaluate(model, value)
+    for node in tm.subterms(tm.unfold(fact.right)):
+        if isinstance(node, tm.Expectation | tm.DualProjection | tm.Bracket | tm.Derivative):
+            raise Refusal(f"no closed form was found; the calculation stops at {fact.right}")
+    return fact

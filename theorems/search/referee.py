@@ -1,0 +1,93 @@
+"""The verdict on a claim, with the help that a referee would give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from sympy import Expr
+
+from symcalc import terms as tm
+from symcalc.calculation import simplify
+from symcalc.errors import Refusal, SymcalcError
+from symcalc.kernel import infer
+from symcalc.model.model import Model
+from symcalc.terms import Has, Property, Relation, Statement
+from theorems import queries
+from theorems.refutation import refute
+from theorems.search.prover import Search, prove
+from theorems.verdict import Status, Verdict
+
+MAX_SUGGESTIONS = 3
+_WITHOUT_DRIFT = (Property.MARTINGALE, Property.LOCAL_MARTINGALE, Property.BROWNIAN)
+
+
+def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
+    """Prove or refute a claim. `nonzero` are its denominators, which sympy may have cancelled."""
+    claim = tm.statement(claim)
+    search = Search(model, claim)
+    fact = search.run()
+    if fact is not None:
+        try:
+            fact = infer.with_denominators(model, fact, nonzero)
+        except Refusal as refusal:
+            return Verdict(Status.OPEN, claim, note=str(refusal))
+        if not fact.obligations:
+            return Verdict(Status.PROVED, claim, fact)
+    witness = refute(model, claim, quick=fact is not None)
+    if fact is not None:
+        status = Status.CONDITIONAL if witness is None else Status.REFUTED
+        owed = () if witness is None else tuple(x.statement for x in fact.obligations)
+        return Verdict(status, claim, None if witness else fact, witness, needs=owed)
+    verdict = Verdict(Status.REFUTED if witness else Status.OPEN, claim, witness=witness)
+    with suppress(SymcalcError):
+        verdict = replace(verdict, **_comparison(search))
+    note = "" if witness else str(search.refusal())
+    return replace(verdict, needs=tuple(_remedies(search)), note=note)
+
+
+def _comparison(search: Search) -> dict[str, Any]:
+    """The difference of the two sides, and what the left side really comes to."""
+    model, claim = search.model, search.claim
+    if isinstance(claim, Has) and claim.property in _WITHOUT_DRIFT:
+        parts = queries.decompose(model, claim.process, claim.filtration, claim.measure)
+        return {"difference": drift} if (drift := parts.drift(model.t)) != 0 else {}
+    if not isinstance(claim, Relation):
+        return {}
+    if tm.contains(claim, tm.Differential):
+        time = tm.differential_time(claim)
+        gap = tm.Path(time, tm.integrated(claim.left - claim.right, time))
+        found = {"difference": queries.differential(model, gap).right}
+        if isinstance(claim.left, tm.Differential):
+            found["correction"] = queries.differential(model, claim.left.process).right
+        return found
+    left, right = (
+        side if worked is None else worked.right
+        for side, worked in zip((claim.left, claim.right), search.worked, strict=True)
+    )
+    found = {"difference": simplify(model, left - right).right}
+    if claim.op == "=" and search.worked[0] is not None:
+        found["correction"] = left
+    return found
+
+
+def _remedies(search: Search) -> Iterator[Statement]:
+    """Hypotheses that a rule asked for, and with which the claim is then in fact proved."""
+    asked = [item.needs for item in (*search.refusals, *search.missing)]
+    options = [x for x in dict.fromkeys(asked) if _is_a_hypothesis(x, search.claim)]
+    for hypothesis in options[:MAX_SUGGESTIONS]:
+        with suppress(SymcalcError):
+            stronger = search.model.assuming(hypothesis)
+            if hypothesis in prove(stronger, search.claim).hypotheses:
+                yield hypothesis
+
+
+def _is_a_hypothesis(needs: Any, claim: Statement) -> bool:
+    """Whether it is a statement about the model, other than the claim in another form."""
+    if not isinstance(needs, Statement) or any(x.is_Dummy for x in tm.free(needs)):
+        return False
+    if isinstance(needs, Has):
+        return not isinstance(needs.process, tm.Path) and tm.unfold(needs) != tm.unfold(claim)
+    return not (isinstance(needs, Relation) and needs.op == "=") and needs != claim

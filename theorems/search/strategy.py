@@ -1,0 +1,48 @@
+"""Which rules the search tries, and in what order."""
+
+from __future__ import annotations
+
+from symcalc.kernel.rules import Rule
+from theorems.lemmas.cox import by_cox_law
+from theorems.lemmas.key import by_key_lemma
+from theorems.rules import conditioning, differentials, enlargement, martingales, projections
+
+Stage = tuple[Rule, ...]
+
+# These leave no choice of route, and are valid at all times at once.
+PATHWISE: Stage = (
+    by_cox_law,
+    projections.projection,
+    projections.optional_is_predictable,
+    projections.compensator,
+    differentials.expand_differential,
+)
+
+# The first stage that changes a term gives the next line of its calculation.
+STAGES: tuple[Stage, ...] = (
+    PATHWISE,
+    (differentials.no_fixed_jump,),
+    (conditioning.tower,),
+    (conditioning.independence,),
+    (enlargement.no_later_news, by_cox_law),
+    (conditioning.bayes,),
+    (enlargement.immersion,),
+    (conditioning.split_at_default, by_key_lemma),
+    (by_cox_law, enlargement.conditional_law, differentials.expand_differential),
+    (projections.dual_projection, *PATHWISE),
+    (projections.project_integrand, by_cox_law),
+    (martingales.dynkin,),
+    (conditioning.fubini,),
+)
+
+# These close the gap between the last lines of the two sides.
+EQUATIONS: Stage = (differentials.ito_lemma, differentials.unique_solution)
+INEQUALITIES: Stage = (conditioning.monotonicity,)
+
+PROCESSES: Stage = (
+    martingales.levy,
+    martingales.zero_drift,
+    martingales.bayes_criterion,
+    differentials.path_from_differential,
+    enlargement.immersion_persists,
+)
