@@ -19,7 +19,7 @@ from sympy import Expr, S
 
 from symcalc.numeric.budget import Budget, Undecided
 from symcalc.numeric.functions import spelled_out
-from symcalc.numeric.quadrature import NAN, Compiled, Values, half_line, integrate, spans_of
+from symcalc.numeric.quadrature import NAN, Compiled, Quadrature, Values, spans_of
 from symcalc.numeric.ranges import ALLOWED_SIGNS, exprel, normal_cdf, span
 from symcalc.numeric.spans import Span
 from symcalc.numeric.tails import tail
@@ -158,13 +158,14 @@ class Compiler:
             return self.compile(
                 below if middle == upper else below + Integral(x, body, x, 0, upper)
             )
-        integrand, start = self._counted(body), self.compile(lower)
-        if upper == S.Infinity:
-            return lambda values: half_line(term, integrand, start(values), values, self.goal)
-        end = self.compile(upper)
-        return lambda values: integrate(
-            term, integrand, start(values), end(values), values, self.goal
+        rule, start = (
+            Quadrature(term, self._counted(body), self.goal, self.budget),
+            self.compile(lower),
         )
+        if upper == S.Infinity:
+            return lambda values: rule.beyond(start(values), values)
+        end = self.compile(upper)
+        return lambda values: rule.between(start(values), end(values), values)
 
     def _sum(self, term: Sum) -> Compiled:
         if not term.lower.is_Integer or not (term.upper.is_Integer or term.upper == S.Infinity):

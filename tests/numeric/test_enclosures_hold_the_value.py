@@ -43,8 +43,8 @@ KNOWN = {
     "slow decay": (integral(lambda u: u**2 * exp(-u / 10), 0, oo), 2000),
     "power tail": (integral(lambda u: 1 / (1 + u**2), 0, oo), pi / 2),
     "first passage": (
-        integral(lambda u: NormalPdf(1 / sqrt(u)) / u ** Rational(3, 2), Rational(1, 64), 2),
-        2 * NormalCdf(-1 / sqrt(2)) - 2 * NormalCdf(-8),
+        integral(lambda u: NormalPdf(1 / sqrt(u)) / u ** Rational(3, 2), 0, 2),
+        2 * NormalCdf(-1 / sqrt(2)),
     ),
     "bounded at a pole": (
         integral(lambda u: NormalCdf(1 / sqrt(1 - u)) + NormalCdf(-1 / sqrt(1 - u)), 0, 1),

@@ -81,6 +81,17 @@ class Blueprint:
         given = [name for name, how in self.fixed.items() if isinstance(how, tm.Cox)]
         self.random_times = (*(n for n in self.unknowns if isinstance(n, tm.RandomTime)), *given)
         self.outline = World(self.fixed, self.random_times)
+        self.due = self._schedule()
+
+    def _schedule(self) -> dict[Any, list[tm.Statement]]:
+        """Each condition under the last unknown that it depends on, or under None."""
+        due: dict[Any, list[tm.Statement]] = {name: [] for name in (None, *self.unknowns)}
+        for condition in self.conditions:
+            names = self.outline.reach(condition)
+            last = [name for name in due if name is None or name in names][-1]
+            for name in due if isinstance(condition, tm.ContinuousMartingales) else [last]:
+                due[name].append(condition)
+        return due
 
     def numeric(self, term: Any) -> Any:
         """The term with the starting values of processes as symbols."""

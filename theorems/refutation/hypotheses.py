@@ -9,11 +9,13 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
+from symcalc.errors import ModelError
 from symcalc.numeric import ALLOWED_SIGNS, REALS, Budget, Exhausted, Undecided, enclose
 from symcalc.terms import Property
 from theorems.refutation.explicit import equations, ito, trends
 from theorems.refutation.explicit.atoms import (
     COIN,
+    REVEAL,
     Driver,
     State,
     is_kinked,
@@ -29,7 +31,7 @@ from theorems.refutation.explicit.order import Order, Piece
 from theorems.refutation.explicit.reader import Course, Reader
 from theorems.refutation.explicit.world import World, names_in
 
-_STEPS = 200_000
+_STEPS = 500_000
 _DRIFTS = {
     Property.LOCAL_MARTINGALE: "=",
     Property.MARTINGALE: "=",
@@ -61,7 +63,7 @@ def _verified(
         if verdict is None:
             names = reader.world.reach(hypothesis)
             verdict = surely(reader, names, lambda inner: _on_outcome(inner, hypothesis))
-    except (Undecided, Exhausted, RecursionError):
+    except (Undecided, Exhausted, ModelError, RecursionError):
         verdict = False
     return verdict, _STEPS - budget.left
 
@@ -88,11 +90,8 @@ def _structure(reader: Reader, h: Any) -> bool | None:
         return shown(h.filtration) | set(world.cox_times(world.reach(h.hazard))) <= set(earlier)
     if isinstance(h, tm.Dynamics):
         equations.floor(reader, h)
-        names = world.reach(h.increment)
         parts = (name for name in names_in(h.increment) if isinstance(name, tm.Variable))
-        return set(world.cox_times(names)) <= shown(h.filtration) and not any(
-            is_random(world, x) for x in parts
-        )
+        return not any(is_random(world, x) for x in parts)
     if isinstance(h, tm.Contains):
         return h.smaller == tm.TRIVIAL or shown(h.smaller) <= shown(h.larger)
     if isinstance(h, tm.Immersed):
@@ -108,7 +107,7 @@ def _structure(reader: Reader, h: Any) -> bool | None:
         is_hidden = is_progressive(h.filtration) and h.time not in world.reach(*shown(h.filtration))
         return isinstance(world[h.time], tm.Cox) and is_hidden
     if isinstance(h, tm.ContinuousMartingales):
-        names = world.reach(*(name for name in world.meanings if name != COIN))
+        names = world.reach(*(name for name in world.meanings if name not in (COIN, REVEAL)))
         return not shown(h.filtration) and COIN not in names and not world.counters(names)
     return None
 
@@ -223,7 +222,7 @@ def _is_independent(reader: Reader, h: tm.Independent) -> bool:
         return False
     time = reader.value(h.field.time)
     form = reader.changed(horizons=(time,)).value(h.variable)
-    is_hidden = COIN not in names or not reader.order.precedes(reader.world.reveal, time)
+    is_hidden = COIN not in names or not reader.order.precedes(reader.world[REVEAL], time)
     return is_hidden and not form.atoms(State) and all(source.level for source in sources(form))
 
 

@@ -23,6 +23,7 @@ from theorems.refutation.explicit.paths import Track
 from theorems.refutation.explicit.reader import Reader
 from theorems.refutation.explicit.walker import Walker
 from theorems.refutation.explicit.world import World, start_of
+from theorems.refutation.points import PLAIN
 from theorems.refutation.trials import Comparison, Trial
 
 _T = tm.TIME
@@ -154,9 +155,11 @@ class Run:
         names = {source.driver for source in sources(forms)} | world.reach(*states)
         # The first paths are plain; later worlds start from other ones.
         index += self.seed * 3 if self.seed > 1 and index else 0
+        shapes = (S.Zero, *_CURVES) if self.seed == PLAIN else _CURVES
         wieners = tm.ordered(name for name in names if isinstance(name, Wiener))
         curves = {
-            w: _CURVES[(index + k * (2 + index // 2)) % len(_CURVES)] for k, w in enumerate(wieners)
+            w: shapes[(index + k * (index + 1 + bool(index))) % len(shapes)]
+            for k, w in enumerate(wieners)
         }
         jumps = {}
         for k, counter in enumerate(world.counters(names)):
@@ -195,7 +198,7 @@ def _looked_at(reader: Reader) -> list[Any]:
 
 
 def _intensities(reader: Reader) -> list[Expr]:
-    """The intensity of each Cox time that matters, as it comes. A hazard reads earlier times only."""
+    """The intensity of each Cox time that matters, as it comes. Hazards read earlier times."""
     rates = []
     for time in reversed(reader.world.times):
         if time in _looked_at(reader) and reader.outcome[time] in reader.order.values:
@@ -225,7 +228,7 @@ def _closed(order: Order, form: Expr) -> Expr:
         isinstance(part, tm.Indicator) and tm.free(part) <= symbols for part in tm.subterms(form)
     ):
         raise Undecided("a value may not be continuous")
-    return Walker(order).changed(bound=order.values).value(form)
+    return Walker(order).within(order.values).value(form)
 
 
 def _described(track: Track) -> tuple[dict[Any, Expr], dict[Any, list[Expr]]]:

@@ -15,7 +15,7 @@ from sympy import Expr, Rational, S, Symbol
 from symcalc import terms as tm
 from symcalc.numeric import Budget, Exhausted, Undecided
 from theorems.refutation.blueprint import Blueprint, is_numeric
-from theorems.refutation.explicit.expansion import affine
+from theorems.refutation.explicit.expansion import monomials
 from theorems.refutation.explicit.order import Order
 from theorems.refutation.explicit.walker import Walker
 from theorems.refutation.solver import propose
@@ -27,10 +27,12 @@ def _numbers(text: str) -> list[Rational]:
     return [Rational(word) for word in text.split()]
 
 
-_ROUND = _numbers("1 2 3 1/2 4 1/4 5 3/2 3/4 1/3")
+_ROUND = _numbers("1 2 1/2 3 1/4 3/2 4 3/4 5 1/3")
 _SIGNED = _numbers("-1 -2 -3 -1/2 -3/2 -1/4 1 2 3 1/2 3/2 1/4")
 _EXTREME = _numbers("10 -10 1/10 -1/10 100 -100 1/100 9/10 -9/10 30 1 -1 2 1/2")
 _TIMES = _numbers("1/4 1/2 1 3/2 2 3 4 5")
+PLAIN = -1
+"""The seed of the point at which every constant that can be is 1."""
 _STEPS = 50_000
 _ATTEMPTS = 4
 _SOLVER_COST = 15_000
@@ -64,14 +66,16 @@ def _wishes(plan: Blueprint, seed: int, rng: Random) -> dict[Symbol, list[Ration
     """The values to try for each symbol. Times are first tried in increasing order."""
     pool = _ROUND if seed in (0, 2) else _EXTREME if seed > 5 and seed % 3 == 0 else _SIGNED
     wishes = {}
-    for symbol in plan.symbols:
-        wishes[symbol] = rng.sample(pool, len(pool)) if seed else list(pool)
+    for k, symbol in enumerate(x for x in plan.symbols if x not in plan.times):
+        if seed > 0:
+            wishes[symbol] = [*rng.sample(pool, len(pool)), *rng.sample(_ROUND, len(_ROUND))]
+        else:
+            wishes[symbol] = [S.One if seed == PLAIN else _ROUND[(k + 1) % len(_ROUND)], *_ROUND]
         if seed == 1:
             wishes[symbol].sort(key=lambda value: bool(value > 0))
-        wishes[symbol] += _ROUND
     chain = _ascending(plan, rng)
     steps = [S(k + 1) for k in range(len(chain))]
-    if seed and len(chain) <= len(_TIMES):
+    if seed > 0 and len(chain) <= len(_TIMES):
         scale = rng.choice(_numbers("1/10 1 10")) if pool is _EXTREME else 1
         steps = sorted(scale * time for time in rng.sample(_TIMES, len(chain)))
     wishes.update({time: [step, *_TIMES] for time, step in zip(chain, steps, strict=True)})
@@ -119,33 +123,35 @@ def _greedy(
 def _candidates(
     symbol: Symbol, wished: list[Rational], constraints: list[Any], values: Mapping[Symbol, Expr]
 ) -> Iterator[Expr]:
-    for constraint in constraints:
-        if isinstance(constraint, tm.Relation) and constraint.op == "=":
-            if (root := _root(constraint, symbol, values)) is not None:
-                yield root
-                return
-    taken = set(values.values())
-    if len(wished) == len(_TIMES) + 1:
-        yield wished[0]
-    yield from sorted(wished, key=lambda value: value in taken)
-    roots = (_root(c, symbol, values) for c in constraints if isinstance(c, tm.Relation))
-    edges = sorted(root for root in roots if root is not None and root.is_Rational)
+    relations = [c for c in constraints if isinstance(c, tm.Relation)]
+    for relation in relations:
+        if relation.op == "=" and (roots := _roots(relation, symbol, values)):
+            yield from roots
+            return
+    yield from wished
+    edges = sorted(x for r in relations for x in _roots(r, symbol, values) if x.is_Rational)
     yield from (edge + step for edge in edges for step in (1, -1))
     yield from ((a + b) / 2 for a, b in pairwise(edges))
     yield from (*edges, S.Zero)
 
 
 def _walker(values: Mapping[Symbol, Expr]) -> Walker:
-    return Walker(Order(Budget(_STEPS))).changed(bound=values)
+    return Walker(Order(Budget(_STEPS))).within(values)
 
 
-def _root(relation: tm.Relation, symbol: Symbol, values: Mapping[Symbol, Expr]) -> Expr | None:
+def _roots(relation: tm.Relation, symbol: Symbol, values: Mapping[Symbol, Expr]) -> list[Expr]:
+    """Where the two sides agree, if their gap is of degree 1 or 2 in the symbol."""
     walker = _walker(values)
     with suppress(Undecided, Exhausted):
-        line = affine(walker.value(relation.left - relation.right), symbol, walker.budget)
-        if line is not None and walker.order.sign(line[0]):
-            return -line[1] / line[0]
-    return None
+        gap = walker.value(relation.left - relation.right)
+        parts = monomials(gap, lambda part: symbol in tm.free(part), walker.budget)
+        c, b, a = (parts.pop((symbol**k, S.Zero), S.Zero) for k in range(3))
+        if not parts and walker.order.sign(a):
+            root = walker.power(b**2 - 4 * a * c, S.Half)
+            return [(root - b) / (2 * a), (-root - b) / (2 * a)]
+        if not parts and walker.order.sign(b):
+            return [-c / b]
+    return []
 
 
 def _satisfied(constraint: tm.Statement, values: Mapping[Symbol, Expr]) -> bool:

@@ -15,17 +15,18 @@ from symcalc.errors import ModelError
 from symcalc.model.model import Model
 from symcalc.numeric import Budget, Exhausted, Undecided
 from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, separate
-from theorems.refutation.explicit.atoms import COIN
+from theorems.refutation.explicit.atoms import REVEAL
 from theorems.refutation.explicit.world import World, names_in
 from theorems.refutation.finite import refute_on_finite_space
-from theorems.refutation.outcomes import Run
-from theorems.refutation.points import special_cases
+from theorems.refutation.outcomes import Failure, Run
+from theorems.refutation.points import PLAIN, special_cases
 from theorems.refutation.trials import trials
 from theorems.refutation.wording import describe
-from theorems.refutation.worlds import world
+from theorems.refutation.worlds import is_model, world
 from theorems.verdict import Witness
 
 _MARKS = 6
+_CHECKS = 1_000_000
 _TIMED = (tm.Relation, sympy.Min, sympy.Max, tm.Evaluation, tm.Field, tm.Integral)
 
 
@@ -43,7 +44,7 @@ class _Effort:
 
 
 _QUICK = _Effort(steps=50_000, trial=30_000, before=2, after=2, outcomes=3, paths=2, finite=0.02)
-_FULL = _Effort(steps=2_000_000, trial=400_000, before=5, after=60, outcomes=12, paths=5, finite=1)
+_FULL = _Effort(steps=1_000_000, trial=400_000, before=5, after=60, outcomes=12, paths=5, finite=1)
 
 
 def refute(model: Model, claim: Any, *, quick: bool = False) -> Witness | None:
@@ -66,14 +67,31 @@ def refute(model: Model, claim: Any, *, quick: bool = False) -> Witness | None:
 
 def _by_specialisation(model: Model, claim: tm.Statement, effort: _Effort) -> Witness | None:
     own, others = separate(model.hypotheses, claim)
-    plan, budget = _plan(model, own, claim), Budget(effort.steps)
+    plan, checks = _plan(model, own, claim), Budget(_CHECKS)
+    budget = Budget(effort.steps)
+    witness = _first(claim, plan, _worlds(plan, claim, effort, budget), effort, budget, checks)
+    if witness is None or not all(_is_satisfiable(_plan(model, group)) for group in others):
+        return None
+    # A claim that is known to be false often fails with every constant 1, too.
+    budget = Budget(2 * _QUICK.steps)
+    plain = ((PLAIN, each) for seed in [PLAIN] if (each := world(plan, seed, None, budget)))
+    return _first(claim, plan, plain, _QUICK, budget, checks) or witness
+
+
+def _first(
+    claim: tm.Statement,
+    plan: Blueprint,
+    worlds: Iterator[tuple[int, World]],
+    effort: _Effort,
+    budget: Budget,
+    checks: Budget,
+) -> Witness | None:
     with suppress(Exhausted):
-        for seed, concrete in _worlds(plan, claim, effort, budget):
+        for seed, concrete in worlds:
             with suppress(Undecided, ModelError, RecursionError):
-                if witness := _in_world(claim, plan, concrete, seed, effort, budget):
-                    return (
-                        witness if all(_is_satisfiable(_plan(model, g)) for g in others) else None
-                    )
+                failure = _in_world(claim, plan, concrete, seed, effort, budget)
+                if failure and is_model(plan, concrete, checks):
+                    return describe(failure, claim, plan, concrete)
     return None
 
 
@@ -87,7 +105,8 @@ def _is_satisfiable(plan: Blueprint) -> bool:
     with suppress(Exhausted):
         budget = Budget(_FULL.steps)
         cases = [(seed, None) for seed in range(8)] + [(0, tm.equal(x, 0)) for x in plan.symbols]
-        return any(world(plan, seed, wanted, budget) for seed, wanted in cases)
+        found = (world(plan, seed, wanted, budget) for seed, wanted in cases)
+        return any(each and is_model(plan, each, budget) for each in found)
     return False
 
 
@@ -122,13 +141,13 @@ def _in_world(
     seed: int,
     effort: _Effort,
     budget: Budget,
-) -> Witness | None:
+) -> Failure | None:
     marks = _marks(claim, plan, concrete)
     for trial in trials(claim, plan, concrete, marks, seed):
         try:
             run = Run(trial, concrete, marks, seed, Budget(effort.trial, budget))
             if failure := run.failure(effort.outcomes, effort.paths):
-                return describe(failure, claim, plan, concrete)
+                return failure
         except Exhausted:
             budget.spend(0)
     return None
@@ -137,7 +156,7 @@ def _in_world(
 def _marks(claim: tm.Statement, plan: Blueprint, concrete: World) -> list[Rational]:
     """0 and the times at which something in a claim may change."""
     names = concrete.reach(claim)
-    found = [concrete[name] for name in (*plan.times, COIN) if name in names]
+    found = [concrete[name] for name in (*plan.times, REVEAL) if name in names]
     meanings = [concrete.meanings.get(name, S.Zero) for name in tm.ordered(names)]
     for term in (claim, *meanings):
         for part in tm.subterms(term):

@@ -7,11 +7,11 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Expr, Max, Min, Mul, Rational, S, Symbol, Tuple, exp
+from sympy import Add, Expr, Max, Min, Mul, S, Symbol, Tuple, exp
 
 from symcalc import terms as tm
 from symcalc.terms import NormalCdf
-from theorems.refutation.explicit.atoms import COIN, Counter, Wiener
+from theorems.refutation.explicit.atoms import COIN, REVEAL, Counter, Wiener
 
 SPARE_WIENER = Wiener("B'")
 SPARE_COUNTER = Counter("N'", tm.path(1))
@@ -27,7 +27,7 @@ class Family(IntEnum):
 
 @dataclass(frozen=True)
 class Shape:
-    """A meaning for a name. A process comes with all its `properties` under P, if they are known."""
+    """A meaning for a name. A process comes with all its `properties` under P, if known."""
 
     family: Family
     meaning: Any
@@ -49,11 +49,11 @@ def _process(family: Family, body: Any, *properties: str) -> Shape:
 
 
 @lru_cache(64)
-def processes(brownian: tm.Process, counter: tm.Process, reveal: Rational) -> tuple[Shape, ...]:
+def processes(brownian: tm.Process, counter: tm.Process) -> tuple[Shape, ...]:
     t = tm.TIME
     w, n, capped = brownian(t), counter(t), Min(t, 4)
-    ramp = COIN * Min(Max(t - reveal, 0), 1)
-    step = COIN * tm.indicator(t >= reveal)
+    ramp = COIN * Min(Max(t - REVEAL, 0), 1)
+    step = COIN * tm.indicator(t >= REVEAL)
     still = (_SMOOTH, _FAIR, _RISING, _FALLING, "bounded")
     compensated = n - tm.integral(counter.rate, 0, t)
     return (
@@ -110,16 +110,16 @@ def variables(brownian: tm.Process, known: Expr, unknown: Expr) -> list[Shape]:
     ]
 
 
-def random_times(time: tm.RandomTime, reveal: Rational) -> list[Shape]:
+def random_times(time: tm.RandomTime) -> list[Shape]:
     def cox(family: Family, rate: Any) -> Shape:
         return Shape(family, tm.Cox(time, tm.path(lambda t: tm.integral(rate, 0, t)), tm.F))
 
     return [
         cox(Family.CONSTANT, 1),
         cox(Family.CONSTANT, 2),
-        cox(Family.DETERMINISTIC, lambda u: 1 + tm.indicator(u >= reveal)),
-        cox(Family.COIN, lambda u: 1 + COIN * tm.indicator(u >= reveal)),
-        Shape(Family.JUMP, reveal),
+        cox(Family.DETERMINISTIC, lambda u: 1 + tm.indicator(u >= REVEAL)),
+        cox(Family.COIN, lambda u: 1 + COIN * tm.indicator(u >= REVEAL)),
+        Shape(Family.JUMP, REVEAL),
     ]
 
 

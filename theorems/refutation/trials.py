@@ -220,9 +220,9 @@ class _Property:
             yield from self._each(self._surprises, between, running=True)
         if kind in ("brownian", "continuous", "cadlag", *_MONOTONY):
             yield from self._each(self._jumps, [marks[-1] + 1, *marks[1:]])
-        if kind in _FAIRNESS and not tm.is_random(self.claim.until):
-            if kind != Property.LOCAL_MARTINGALE or not tm.is_random(self.process):
-                yield from self._each(self._mean, marks[1:] + between[:1])
+        has_means = kind != Property.LOCAL_MARTINGALE or not tm.is_random(self.process)
+        if kind in _FAIRNESS and has_means and not tm.is_random(self.claim.until):
+            yield from self._each(self._mean, marks[1:] + between[:1])
 
     def _each(
         self, compare: Any, times: Iterable[Rational], *, running: bool = False

@@ -10,7 +10,7 @@ from sympy import Tuple
 from symcalc import numeric
 from symcalc import terms as tm
 from theorems.refutation.blueprint import Blueprint
-from theorems.refutation.explicit.atoms import COIN, Driver, Wiener
+from theorems.refutation.explicit.atoms import COIN, REVEAL, Driver, Wiener
 from theorems.refutation.explicit.conditioning import stated_intensity
 from theorems.refutation.explicit.world import World
 from theorems.refutation.outcomes import Failure
@@ -42,11 +42,17 @@ def describe(failure: Failure, claim: tm.Statement, plan: Blueprint, world: Worl
     if outcome:
         summary += "; outcomes like this one have positive probability"
     names = world.reach(claim)
-    shown = names.union(*(tm.free(c) for c in plan.constraints if not names.isdisjoint(tm.free(c))))
+    ties = [tm.free(h) for h in plan.brownians if not names.isdisjoint(h.processes)]
+    ties += [tm.free(c) for c in plan.constraints if tm.free(c) & names - {*plan.times}]
+    shown = names.union(*ties)
     values = [(str(x), str(world[x])) for x in plan.symbols if x in shown]
     if trial.time is not None and not isinstance(claim, tm.Has):
         values = [(name, value) for name, value in values if name != trial.name]
-    chosen = [_meaning(name, world[name]) for name in plan.unknowns if name in names]
+    chosen = [
+        _meaning(name, tm.substitute(world[name], {REVEAL: world[REVEAL]}))
+        for name in plan.unknowns
+        if name in names
+    ]
     is_plain = not outcome and not any(
         tm.is_random(name) for name in names if name in plan.unknowns
     )
@@ -81,7 +87,7 @@ def _ingredients(plan: Blueprint, world: World, names: frozenset[Any]) -> Iterat
             kind = "Brownian motion" if isinstance(driver, Wiener) else "Poisson process of rate 1"
             yield driver.name, f"an independent {kind}"
     if COIN in names:
-        yield "coin", f"0 or 1 with equal probability, known from time {world.reveal}"
+        yield "coin", f"0 or 1 with equal probability, known from time {world[REVEAL]}"
 
 
 def _outcome(failure: Failure) -> Iterator[tuple[str, str]]:

@@ -16,7 +16,7 @@ from symcalc import terms as tm
 from symcalc.numeric import Budget, Exhausted, Undecided
 from theorems.refutation import shapes
 from theorems.refutation.blueprint import Blueprint
-from theorems.refutation.explicit.atoms import COIN, Counter, Wiener
+from theorems.refutation.explicit.atoms import COIN, REVEAL, Counter, Wiener
 from theorems.refutation.explicit.expansion import affine
 from theorems.refutation.explicit.order import Order
 from theorems.refutation.explicit.walker import Walker
@@ -31,11 +31,16 @@ _STEPS = 600_000
 def world(plan: Blueprint, seed: int, wanted: tm.Relation | None, budget: Budget) -> World | None:
     """The model with that seed whose constants satisfy `wanted`, if one is found.
 
-    The charge is the same whether the answer is remembered or not.
+    It still has to pass `is_model`. The charge is the same whether the answer is remembered or not.
     """
     found, cost = _built(plan, seed, wanted, min(_STEPS, 1 << budget.left.bit_length()))
     budget.spend(cost)
     return found and World(found.meanings, found.times, found.horizon)
+
+
+def is_model(plan: Blueprint, concrete: World, budget: Budget) -> bool:
+    """Verify the conditions that no choice bears on. This is put off until a claim has failed."""
+    return all(holds(concrete, condition, budget) for condition in plan.due[None])
 
 
 @lru_cache(1 << 10)
@@ -51,14 +56,15 @@ def _built(
 
 class _Builder:
     def __init__(self, plan: Blueprint, values: dict[Any, Expr], seed: int, budget: Budget) -> None:
+        seed = max(seed, 0)
         self.plan, self.seed, self.budget = plan, seed, budget
         self.rng = Random(seed)
         times = sorted({S.Zero, *(values[t] for t in plan.times if values[t].is_Rational)})
         gaps = [(a + b) / 2 for a, b in pairwise(times)] or [S.Half]
-        self.reveal = gaps[-1 - seed // len(Family) % len(gaps)]
-        meanings = {**plan.fixed, **values, COIN: self.reveal}
+        reveal = gaps[-1 - seed // len(Family) % len(gaps)]
+        meanings = {**plan.fixed, **values, COIN: REVEAL, REVEAL: reveal}
         self.world = World(meanings, plan.random_times, max(times[-1], S.One))
-        walker = Walker(Order(budget)).changed(bound=values)
+        walker = Walker(Order(budget)).within(values)
         for stated in plan.brownians:
             meanings.update(_correlated(stated, walker))
         first = [Wiener(str(stated.processes[0])) for stated in plan.brownians]
@@ -70,18 +76,10 @@ class _Builder:
 
     def build(self) -> World | None:
         """Choose the unknowns in turn. A condition is verified when its last unknown is chosen."""
-        rank = {name: k for k, name in enumerate(self.plan.unknowns)}
-        due: dict[int, list[tm.Statement]] = {}
-        for condition in self.plan.conditions:
-            last = max(
-                (rank.get(name, -1) for name in self.plan.outline.reach(condition)), default=-1
-            )
-            is_global = isinstance(condition, tm.ContinuousMartingales)
-            for k in range(-1, len(rank)) if is_global else [last]:
-                due.setdefault(k, []).append(condition)
-        if not all(holds(self.world, condition, self.budget) for condition in due.get(-1, ())):
-            return None
-        chosen = all(self._choose(name, k, due.get(k, [])) for name, k in rank.items())
+
+        chosen = all(
+            self._choose(name, k, self.plan.due[name]) for k, name in enumerate(self.plan.unknowns)
+        )
         return self.world if chosen else None
 
     def _choose(self, name: Any, turn: int, conditions: list[tm.Statement]) -> bool:
@@ -127,7 +125,7 @@ class _Builder:
         if isinstance(name, tm.Function):
             yield from shapes.functions(name)
         elif isinstance(name, tm.RandomTime):
-            yield from shapes.random_times(name, self.reveal)
+            yield from shapes.random_times(name)
         elif isinstance(name, tm.Filtration):
             yield from shapes.filtrations(self.plan.random_times, brownian, self.world.horizon + 1)
         elif isinstance(name, tm.Variable):
@@ -157,7 +155,7 @@ class _Builder:
                     for time in self.world.information(h.filtration)[0]:
                         if name not in self.world.reach(time):
                             yield from shapes.after_default(time)
-        yield from shapes.processes(brownian, self.counters[0], self.reveal)
+        yield from shapes.processes(brownian, self.counters[0])
 
     def _solved(self, name: Any, conditions: list[Any]) -> Iterator[Shape]:
         """A meaning that an equation dictates, if the name occurs in it once and linearly."""

@@ -21,11 +21,13 @@ from symcalc.terms import (
     Variable,
     contains,
     free,
+    real,
     subterms,
 )
 
 COIN = Variable("coin")
-"""0 or 1 with equal probability, independent of all else, and known from some time on."""
+"""0 or 1 with equal probability, independent of all else, and known from the time `REVEAL` on."""
+REVEAL = real("coin time")
 
 
 class Driver(Process):
@@ -137,6 +139,8 @@ def spread(term: Expr, known: Mapping[Any, Span]) -> Span:
 
 
 def _atom_span(node: Any, known: Mapping[Any, Span]) -> Span:
+    if node.is_Symbol:
+        return REALS
     if isinstance(node, State):
         return _FLOORS[node.floor]
     if not isinstance(node, Noise):

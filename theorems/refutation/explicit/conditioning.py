@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Expr, Mul, S, Symbol, exp
+from sympy import Add, Expr, Mul, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.numeric import Budget, Undecided
 from theorems.refutation.explicit import ito
-from theorems.refutation.explicit.atoms import COIN, readings
+from theorems.refutation.explicit.atoms import COIN, REVEAL, readings
 from theorems.refutation.explicit.cases import everywhere
+from theorems.refutation.explicit.expansion import exponential
 from theorems.refutation.explicit.integration import against_time
 from theorems.refutation.explicit.means import Mean
 from theorems.refutation.explicit.order import Order
@@ -117,8 +119,8 @@ class _Average:
     def _likelihood(self, inner: Reader, time: tm.RandomTime) -> Expr:
         when = self.reader.drawn(time)
         if inner.order.precedes(when, self.time):
-            return intensity(inner, time, when) * exp(-hazard(inner, time, when))
-        return exp(-hazard(inner, time, self.time))
+            return intensity(inner, time, when) * exponential(-hazard(inner, time, when))
+        return exponential(-hazard(inner, time, self.time))
 
     def _mean(self, body: Body) -> Expr:
         reader, world = self.reader, self.reader.world
@@ -130,7 +132,7 @@ class _Average:
             if time not in self.observed or not reader.order.precedes(reader.drawn(time), self.time)
         }
         tosses = [inner]
-        if COIN in self.names and not reader.order.precedes(world.reveal, self.time):
+        if COIN in self.names and not reader.order.precedes(world[REVEAL], self.time):
             tosses = [inner.given(COIN, side) for side in (S.Zero, S.One)]
         value = Add(*(self._over(toss, list(hidden.items()), body) for toss in tosses)) / len(
             tosses
@@ -153,7 +155,7 @@ class _Average:
         order = reader.order
 
         def survival(when: Expr) -> Expr:
-            return exp(hazard(reader, time, start) - hazard(reader, time, when))
+            return exponential(hazard(reader, time, start) - hazard(reader, time, when))
 
         def build(u: Symbol) -> Expr:
             return self._over(reader.given(time, u), rest, body)
@@ -192,6 +194,7 @@ def hazard(reader: Reader, time: tm.RandomTime, when: Expr) -> Expr:
     return reader.plain().course(reader.world[time].hazard)(reader, when)
 
 
+@lru_cache(256)
 def stated_intensity(cox: tm.Cox) -> tm.Process | None:
     """The integrand of a hazard that is written as an integral from 0."""
     time = tm.fresh()

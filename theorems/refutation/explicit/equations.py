@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from sympy import Add, Expr, Rational, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.numeric import REALS, Budget, Undecided
+from symcalc.numeric import REALS, Budget, Span, Undecided
 from theorems.refutation.explicit import ito
 from theorems.refutation.explicit.atoms import COIN, State, spread
 from theorems.refutation.explicit.derivatives import Slope
@@ -66,7 +68,7 @@ def _linear(dynamics: tm.Dynamics, functions: frozenset, may_jump: bool) -> tm.P
     if may_jump:
         raise Undecided("an equation is implicit at its jumps")
     process, time, x = dynamics.process, tm.fresh("t"), tm.fresh("x")
-    calls = {f: _callable(*meaning) for f, meaning in functions}
+    calls = {f: tm.abbreviation(f.name, tuple(xs), body) for f, (xs, body) in functions}
     slopes, rests = [], []
     for part in Add.make_args(dynamics.increment(time)):
         if not (isinstance(part, tm.Integral) and part.outside == (0, time)):
@@ -75,7 +77,7 @@ def _linear(dynamics: tm.Dynamics, functions: frozenset, may_jump: bool) -> tm.P
         body = tm.substitute(
             body, {process(u): x, process.left(u): x, process(0): start_of(process)}
         )
-        body = tm.substitute(body, calls)
+        body = tm.unfold(tm.substitute(body, calls))
         if process in names_in(body) | names_in(integrator) or time in tm.free(body):
             raise Undecided("an equation depends on the past of its solution")
         if (line := affine(body, x, Budget(_STEPS))) is None:
@@ -91,10 +93,6 @@ def _linear(dynamics: tm.Dynamics, functions: frozenset, may_jump: bool) -> tm.P
             bracket = tm.ContinuousCovariation(tm.Path(u, integrator), growth)
             inside.append(-tm.Integral(u, body / factor(u), bracket(u), 0, time))
     return tm.Path(time, factor(time) * Add(*inside))
-
-
-def _callable(parameters: tuple[Symbol, ...], body: Expr) -> object:
-    return lambda *values: tm.substitute(body, dict(zip(parameters, values, strict=True)))
 
 
 def floor(reader: Reader, dynamics: tm.Dynamics) -> str:
@@ -129,20 +127,45 @@ def _existence(reader: Reader, process: tm.Named) -> str:
     if later:
         raise Undecided("a nonlinear equation changes its form")
     known = {**reader.order.spans, x: REALS}
-    try:
-        if all(spread(Slope(x, reader.budget)(part), known).is_bounded for part in piece.built):
-            for part in piece.built:
-                spread(part, known)
+    with suppress(Undecided):
+        for part in piece.built:
+            spread(Slope(x, reader.budget)(part), known)  # raises unless locally Lipschitz
+        if all(_degree(part, x, known) <= 1 for part in piece.built):
             return "real"
-    except Undecided:
-        pass
     drift, *loadings = piece.built
     variance = Add(*(loading**2 for loading in loadings))
-    return _by_powers(
-        reader,
-        _powers(reader, drift, x),
-        _powers(reader, variance, x),
-        reader.world[start_of(process)],
+    start = reader.world[start_of(process)]
+    if _is_confined(x, drift, variance, start):
+        return "real"
+    return _by_powers(reader, _powers(reader, drift, x), _powers(reader, variance, x), start)
+
+
+def _degree(term: Expr, x: Symbol, known: dict[Symbol, Span]) -> Expr:
+    """A power of 1 + |x| that bounds a term, up to a locally bounded factor."""
+    if spread(term, known).is_bounded or x not in tm.free(term):
+        return S.Zero
+    if term.is_Add or term.is_Mul:
+        return (max if term.is_Add else sum)(_degree(part, x, known) for part in term.args)
+    if term.is_Pow and term.exp.is_Rational and term.exp > 0:
+        return term.exp * _degree(term.base, x, known)
+    return S.One if term == x else S.Infinity
+
+
+def _is_confined(x: Symbol, drift: Expr, variance: Expr, start: Expr) -> bool:
+    """Whether polynomials keep a solution between two zeros of its variance, as Jacobi's do."""
+    polynomials = [part.as_poly(x) for part in (drift, variance)]
+    if not start.is_Rational or any(
+        p is None or not (p.domain.is_ZZ or p.domain.is_QQ) for p in polynomials
+    ):
+        return False
+    pull, size = polynomials
+    roots = [] if size.is_zero else sorted(size.ground_roots())
+    return any(
+        low < start < high
+        and size.count_roots(low, high) == 2
+        and size(start) > 0
+        and pull(low) >= 0 >= pull(high)
+        for low, high in pairwise(roots)
     )
 
 
@@ -175,7 +198,7 @@ def _by_powers(reader: Reader, drift: Powers, variance: Powers, start: Expr) -> 
         is_tame = all(p == 0 or p >= 1 for p in drift) and all(p >= 1 for p in variance)
         if is_tame and sign(start) != -1 and sign(drift.get(S.Zero, S.Zero)) != -1:
             return "nonnegative"
-        if top % 2 == 0 and all(p.is_Integer and p >= 0 for p in (*drift, *variance)):
-            if all(p % 2 == 0 for p in variance):
-                return "real"
+        is_polynomial = all(p.is_Integer and p >= 0 for p in (*drift, *variance))
+        if is_polynomial and all(p % 2 == 0 for p in (top, *variance)):
+            return "real"
     raise Undecided("an equation is not shown to have a solution for all time")

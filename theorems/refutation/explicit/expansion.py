@@ -9,7 +9,7 @@ import sympy
 from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from symcalc.numeric import Budget
-from symcalc.terms import Binder, Indicator, Node, free
+from symcalc.terms import Binder, Indicator, Node, contains, free
 
 Monomials = dict[tuple[Expr, Expr], Expr]
 """(factor, exponent) -> coefficient, for the sum of coefficient * factor * exp(exponent)."""
@@ -35,15 +35,27 @@ def monomials(term: Expr, varies: Callable[[Expr], bool], budget: Budget) -> Mon
         if isinstance(term.base, Indicator):
             return {(term.base, S.Zero): S.One}
         return _product(S.One, [monomials(term.base, varies, budget)] * int(term.exp), budget)
-    if isinstance(term, exp):
-        inside = monomials(term.args[0], varies, budget)
-        fixed = inside.pop(_PLAIN, S.Zero)
-        return {(S.One, summed(inside)): exp(fixed)}
+    if isinstance(term, exp) or term is S.Exp1:
+        inside = monomials(term.as_base_exp()[1], varies, budget)
+        scale = S.One if varies(S.Exp1) else exponential(inside.pop(_PLAIN, S.Zero))
+        for key in [key for key in inside if _is_plain_logarithm(*key) and inside[key].is_Integer]:
+            scale *= key[0].args[0] ** inside.pop(key)
+        return {(S.One, summed(inside)): scale}
     return {(term, S.Zero): S.One}
 
 
+def _is_plain_logarithm(factor: Expr, exponent: Expr) -> bool:
+    return isinstance(factor, sympy.log) and factor.args[0].is_Rational and exponent == 0
+
+
+def exponential(exponent: Expr) -> Expr:
+    """`exp`, without sympy's slow search for simplifications where there is no logarithm."""
+    is_plain = not exponent.is_Number and not contains(exponent, sympy.log)
+    return exp(exponent, evaluate=not is_plain)
+
+
 def summed(parts: Monomials) -> Expr:
-    return Add(*(c * factor * exp(exponent) for (factor, exponent), c in parts.items()))
+    return Add(*(c * factor * exponential(exponent) for (factor, exponent), c in parts.items()))
 
 
 def factors(product: Expr) -> list[Expr]:

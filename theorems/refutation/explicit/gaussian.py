@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
-from sympy import Add, Expr, Mul, S, Symbol, binomial, exp, pi, sqrt
+from sympy import Add, Expr, Mul, S, Symbol, binomial, pi, sqrt
 
 from symcalc import terms as tm
 from symcalc.numeric import ALLOWED_SIGNS, Undecided
 from symcalc.terms import Indicator, NormalCdf, Relation
-from theorems.refutation.explicit.expansion import affine, factors, monomials, vanishes
+from theorems.refutation.explicit.expansion import affine, exponential, factors, monomials, vanishes
 from theorems.refutation.explicit.walker import Walker
 
 Form = Mapping[Symbol, Expr]
@@ -38,7 +38,7 @@ class Normal:
         """The linear part of a term, and the rest."""
         parts = monomials(term, self.varies, self.budget)
         form = {g: parts.pop((g, S.Zero)) for g in self.symbols if (g, S.Zero) in parts}
-        return form, Add(*(scale * f * exp(e) for (f, e), scale in parts.items()))
+        return form, Add(*(scale * f * exponential(e) for (f, e), scale in parts.items()))
 
     def given(self, form: Form, value: Expr) -> tuple[Normal, dict[Symbol, Expr]]:
         """The law of the residuals given a form's value, and each coordinate in terms of them."""
@@ -53,10 +53,10 @@ class Normal:
         for (factor, exponent), scale in monomials(term, self.varies, self.budget).items():
             tilt, rest = self.split(exponent)
             parts = [self._linearised(part) for part in factors(factor)]
-            product = Mul(*parts, exp(rest))
+            product = Mul(*parts, exponential(rest))
             if tilt:
                 shift = {g: g + self.covariance({g: S.One}, tilt) for g in self.symbols}
-                scale *= exp(self.covariance(tilt, tilt) / 2)
+                scale *= exponential(self.covariance(tilt, tilt) / 2)
                 total.append(scale * self.mean(tm.substitute(product, shift)))
             elif all(part in self._coordinates for part in parts) and rest == 0:
                 total.append(scale * self._moment(tuple(parts)))
@@ -112,9 +112,9 @@ class Normal:
         curved = [p for p in factors(product) if self.varies(p) and p not in self._coordinates]
         if not curved:
             return self.mean(product)
-        if len(curved) == 1 and isinstance(curved[0], NormalCdf):
-            if not self.varies(self.split(curved[0].args[0])[1]):
-                return self._with_threshold(product / curved[0], curved[0].args[0])
+        is_single = len(curved) == 1 and isinstance(curved[0], NormalCdf)
+        if is_single and not self.varies(self.split(curved[0].args[0])[1]):
+            return self._with_threshold(product / curved[0], curved[0].args[0])
         forms = [found for part in curved for found in self._forms(part)]
         y, chosen = tm.fresh("y"), forms[0][1]
         replaced = {}
@@ -197,14 +197,14 @@ class _Line:
                 binomial(degree, k) * rate ** (degree - k) * _truncated(k, *ends)
                 for k in range(degree + 1)
             )
-            return gate * self.deviation**degree * exp(rate**2 / 2) * Add(*powers)
+            return gate * self.deviation**degree * exponential(rate**2 / 2) * Add(*powers)
         z = tm.fresh("z")
-        body = tm.substitute(Mul(*others, exp(exponent)), {y: self.deviation * z})
+        body = tm.substitute(Mul(*others, exponential(exponent)), {y: self.deviation * z})
         return gate * tm.Integral(z, body * _density(z), z, low, high)
 
 
 def _density(z: Expr) -> Expr:
-    return exp(-(z**2) / 2) / sqrt(2 * pi)
+    return exponential(-(z**2) / 2) / sqrt(2 * pi)
 
 
 def _truncated(power: int, low: Expr, high: Expr) -> Expr:

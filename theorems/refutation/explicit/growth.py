@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S
 
-from symcalc.numeric import Span, Undecided
+from symcalc.numeric import REALS, Span, Undecided
 from symcalc.terms import Indicator, Integral, NormalCdf, free
 from theorems.refutation.explicit.atoms import Noise, spread
 
@@ -44,7 +44,7 @@ def growth(
         return Growth(min(sum(map(of, term.args)), Growth.MOMENTS))
     if isinstance(term, Noise | Integral):
         if {term.lower, term.upper} & {S.Infinity, S.NegativeInfinity}:
-            growth(term.body, varies, known, inner)
+            growth(term.body, varies, {**known, term.variable: REALS}, inner)
             return Growth.MOMENTS
         times = spread(term.lower, known) | spread(term.upper, known)
         inside = growth(term.body, varies, {**known, term.variable: times}, inner | {term.variable})

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sympy import Add, Expr, Mul, S, Symbol, exp, ff
+from sympy import Add, Expr, Mul, S, Symbol, ff
 
 from symcalc.numeric import Undecided
 from symcalc.terms import Integral, free, substitute
 from theorems.refutation.explicit.atoms import Noise, Source, is_noisy, readings
-from theorems.refutation.explicit.expansion import affine, factors, monomials
+from theorems.refutation.explicit.expansion import affine, exponential, factors, monomials
 
 if TYPE_CHECKING:
     from theorems.refutation.explicit.walker import Walker
@@ -21,7 +21,7 @@ def against_time(walker: Walker, body: Expr, u: Symbol, low: Expr, high: Expr) -
     for (factor, exponent), scale in monomials(body, lambda p: u in free(p), walker.budget).items():
         value = _monomial(walker, factor, exponent, u, low, high)
         if value is None:
-            rest.append(scale * factor * exp(exponent))
+            rest.append(scale * factor * exponential(exponent))
         else:
             exact.append(scale * value)
     if not rest:
@@ -39,7 +39,7 @@ def against_source(
     total = []
     for (factor, exponent), scale in monomials(body, lambda p: u in free(p), walker.budget).items():
         walker.budget.spend(300)
-        kernel = factor * exp(exponent)
+        kernel = factor * exponential(exponent)
         if set(factors(factor)) <= {u} and exponent.as_coeff_Mul()[1] in (u, S.One):
             ends = [(end, side) for end, side in ((high, 1), (low, -1)) if end != source.origin]
             total += [
@@ -57,9 +57,8 @@ def _monomial(
 ) -> Expr | None:
     parts = factors(factor)
     others = [part for part in parts if part != u]
-    if exponent == 0 and len(parts) == 1 and others:
-        if (value := _power(walker, factor, u, low, high)) is not None:
-            return value
+    if exponent == 0 and len(parts) == 1 and factor.is_Pow:
+        return _power(walker, factor, u, low, high)
     line = affine(exponent, u, walker.budget)
     if line is None or len(others) > 1 or (rise := walker.order.sign(line[0])) is None:
         return None
@@ -71,7 +70,7 @@ def _monomial(
             (-1) ** k * ff(degree, k) * u ** (degree - k) / rate ** (k + 1)
             for k in range(degree + 1)
         )
-        primitive = Add(*steps) * exp(rate * u)
+        primitive = Add(*steps) * exponential(rate * u)
     if others:
         return _by_parts(walker, primitive, others[0], u, low, high)
 
@@ -105,7 +104,7 @@ def _by_parts(
 
 def _power(walker: Walker, factor: Expr, u: Symbol, low: Expr, high: Expr) -> Expr | None:
     """A rational power of a linear function that keeps its sign."""
-    if not (factor.is_Pow and factor.exp.is_Rational) or {low, high} & {S.Infinity, -S.Infinity}:
+    if not factor.exp.is_Rational or {low, high} & {S.Infinity, -S.Infinity}:
         return None
     base, power = factor.args
     line = affine(base, u, walker.budget)

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from sympy import Add, Expr, Mul, S, Symbol, exp
+from sympy import Add, Expr, Mul, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.numeric import Undecided
 from theorems.refutation.explicit.atoms import Source, State, is_diffuse, readings, sources
 from theorems.refutation.explicit.derivatives import Slope, nudged
-from theorems.refutation.explicit.expansion import vanishes
+from theorems.refutation.explicit.expansion import exponential, vanishes
 from theorems.refutation.explicit.integration import against_source, against_time
 from theorems.refutation.explicit.order import Piece
 
@@ -97,8 +97,7 @@ def _jump(reader: Reader, course: Course, source: Source, u: Symbol, level: Expr
 def of_state(reader: Reader, state: State) -> Motion:
     """The coefficients of the equation that a state solves."""
     increment = reader.world[state.process].increment
-    time = tm.fresh()
-    return of_term(reader.plain(), increment(time), time, state.time)
+    return of_term(reader.plain(), increment(tm.TIME), tm.TIME, state.time)
 
 
 def of_term(reader: Reader, term: Expr, time: Symbol, u: Symbol, *, local: bool = False) -> Motion:
@@ -150,16 +149,24 @@ def _pieces(reader: Reader, low: Expr, high: Expr, build: Callable) -> list[Piec
     return [] if reader.order.precedes(high, low) else reader.order.pieces(low, high, build)
 
 
-def stieltjes(reader: Reader, body: Course, integrator: Course, low: Expr, high: Expr) -> Expr:
-    """The integral over (low, high]: Ito's against a Brownian motion, pathwise against a jump."""
+def stieltjes(
+    reader: Reader, body: Course, integrator: Course, low: Expr, high: Expr, *, is_steady: bool
+) -> Expr:
+    """The integral over (low, high]: Ito's against a Brownian motion, pathwise against a jump.
+
+    A steady integrator is known to jump at Poisson times only.
+    """
     if not reader.order.precedes(low, high):
-        return -stieltjes(reader, body, integrator, high, low)
+        return -stieltjes(reader, body, integrator, high, low, is_steady=is_steady)
     total = []
     for piece in _pieces(
         reader, low, high, lambda u: _weighted(reader, body, motion(reader, integrator, u), u)
     ):
         total.append(_accumulated(reader, piece, piece.built))
-        if (jump := closing_jump(reader, integrator, piece, piece.built.levels[0])) != 0:
+        if (
+            not is_steady
+            and (jump := closing_jump(reader, integrator, piece, piece.built.levels[0])) != 0
+        ):
             total.append(jump * body(reader, piece.high))
     return Add(*total)
 
@@ -179,15 +186,16 @@ def covariation(
     return Add(*total)
 
 
-def exponential(reader: Reader, driver: Course, time: Expr) -> Expr:
+def doleans(reader: Reader, driver: Course, time: Expr, *, is_steady: bool) -> Expr:
     """The Doleans-Dade exponential."""
     total = []
     for piece in _pieces(reader, S.Zero, time, lambda u: motion(reader, driver, u)):
         moves = piece.built
         loadings = moves.diffusions | {s: reader.log(1 + size) for s, size in moves.jumps.items()}
         logarithm = Motion(moves.drift - moves.covariance(moves) / 2, loadings)
-        total.append(exp(_accumulated(reader, piece, logarithm)))
-        total.append(1 + closing_jump(reader, driver, piece, moves.levels[0]))
+        total.append(exponential(_accumulated(reader, piece, logarithm)))
+        if not is_steady:
+            total.append(1 + closing_jump(reader, driver, piece, moves.levels[0]))
     return Mul(*total)
 
 
@@ -212,4 +220,4 @@ def over_jumps(reader: Reader, term: tm.JumpSum | tm.JumpProduct) -> Expr:
     pieces = _pieces(reader, low, high, build)
     inside = Add(*(_accumulated(reader, piece, piece.built) for piece in pieces))
     ends = [body(reader, piece.high) for piece in pieces]
-    return Add(inside, *ends) if is_sum else Mul(exp(inside), *ends)
+    return Add(inside, *ends) if is_sum else Mul(exponential(inside), *ends)

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
-from itertools import combinations, pairwise
+from functools import cache, cmp_to_key
+from itertools import accumulate, combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
-import sympy
-from sympy import Add, Expr, Mul, S, Symbol, exp
+from sympy import Add, Expr, Mul, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.numeric import Budget, Undecided
 from theorems.refutation.explicit.atoms import Noise, Source, is_noisy, sources
+from theorems.refutation.explicit.counts import multinomial_mean, poisson_mean
 from theorems.refutation.explicit.derivatives import Slope
-from theorems.refutation.explicit.expansion import factors, monomials
+from theorems.refutation.explicit.expansion import exponential, factors, monomials
 from theorems.refutation.explicit.gaussian import Normal
 from theorems.refutation.explicit.growth import growth
 from theorems.refutation.explicit.walker import Walker
@@ -92,32 +92,30 @@ class Mean:
             if isinstance(part, tm.Integral | Noise) and (
                 self.varies(part.body) or isinstance(part, tm.Integral)
             ):
-                rest = Mul(*parts[:k], *parts[k + 1 :], exp(exponent))
+                rest = Mul(*parts[:k], *parts[k + 1 :], exponential(exponent))
                 return (
                     self._by_fubini(part, rest)
                     if isinstance(part, tm.Integral)
                     else self._by_duality(part, rest)
                 )
-        whole = Mul(*parts, exp(exponent))
+        whole = Mul(*parts, exponential(exponent))
         atoms = self._atoms(whole)
         counts = [atom for atom in atoms if atom.source.jumps]
         if not counts:
             return self._gaussian(whole, atoms)
-        if any(source.jumps for inner, _ in self.known for source in sources(inner)):
-            raise Undecided("a Poisson bridge is not averaged")
         source = counts[0].source
 
         def moves(part: Expr) -> bool:
             return source in sources(part)
 
         own = [part for part in parts if moves(part)]
-        if not all(isinstance(part, Noise) for part in own):
+        if self._pinned(source) or not all(isinstance(part, Noise) for part in own):
             return self._by_series(whole, [atom for atom in counts if atom.source == source])
         tilt = linear_atoms(exponent, self.budget, moves)
         if any(map(self.varies, tilt.values())):
             raise Undecided("an exponent is not linear in the noise")
         others = [part for part in parts if not moves(part)]
-        rest = Mul(*others, exp(tm.substitute(exponent, dict.fromkeys(tilt, 0))))
+        rest = Mul(*others, exponential(tm.substitute(exponent, dict.fromkeys(tilt, 0))))
         return self._poisson(source, own, tilt) * self(rest)
 
     def _atoms(self, term: Expr) -> list[Noise]:
@@ -137,9 +135,9 @@ class Mean:
 
         def build(u: Symbol) -> Expr:
             body = rest * reader.at(integral.body, integral.variable, u)
-            if {S.Infinity, S.NegativeInfinity} & {*integral.outside}:
-                if reader.order.range(body).signs >= {-1, 1}:
-                    raise Undecided("Tonelli's theorem does not apply")
+            is_infinite = any(limit.is_infinite for limit in integral.outside)
+            if is_infinite and reader.order.range(body).signs >= {-1, 1}:
+                raise Undecided("Tonelli's theorem does not apply")
             return self(body)
 
         return reader.lebesgue(integral.lower, integral.upper, build)
@@ -172,7 +170,7 @@ class Mean:
 
         def cumulant(block: tuple[Noise, ...]) -> Expr:
             def build(u: Symbol) -> Expr:
-                weight = exp(
+                weight = exponential(
                     Add(*(scale * _kernel(reader, atom, u) for atom, scale in tilt.items()))
                 )
                 kernels = Mul(*(_kernel(reader, atom, u) for atom in block))
@@ -195,29 +193,45 @@ class Mean:
                 )
             return Add(*total)
 
-        return exp(cumulant(())) * moment(tuple(atoms))
+        return exponential(cumulant(())) * moment(tuple(atoms))
 
     def _by_series(self, whole: Expr, atoms: list[Noise]) -> Expr:
-        """Any function of one count: the sum over its values."""
+        """Any function of the counts of one source: the sum over their increments."""
         reader, source = self.reader, atoms[0].source
+        pinned = self._pinned(source)
+        atoms = tm.ordered([*atoms, *pinned])
         if any(atom.body != 1 or atom.lower != source.origin for atom in atoms):
             raise Undecided("a function of the jump times is not averaged")
-        ends = [source.origin]
-        for _ in atoms:
-            waiting = [atom.upper for atom in atoms if atom.upper not in ends]
-            ends.append(
-                next(t for t in waiting if all(reader.order.precedes(t, w) for w in waiting))
+        atoms.sort(
+            key=cmp_to_key(lambda a, b: -1 if reader.order.precedes(a.upper, b.upper) else 1)
+        )
+        masses = {
+            tm.fresh("n"): reader.lebesgue(low, high, lambda u: self._rate(source, u))
+            for low, high in pairwise([source.origin, *(atom.upper for atom in atoms)])
+        }
+        counts = dict(zip(atoms, accumulate(masses), strict=True))
+        walker = Walker(reader.order)
+        value = self(walker.value(tm.substitute(whole, counts)))
+        steps = list(masses.items())
+        for atom, total in pinned.items():
+            cut = atoms.index(atom) + 1
+            return multinomial_mean(
+                walker, poisson_mean(walker, value, steps[cut:]), steps[:cut], total
             )
-        steps = [tm.fresh("n") for _ in atoms]
-        counts = {atom: Add(*steps[: ends.index(atom.upper)]) for atom in atoms}
-        value = self(Walker(reader.order).value(tm.substitute(whole, counts)))
-        for n, (low, high) in zip(steps, pairwise(ends), strict=True):
-            mass = reader.lebesgue(low, high, lambda u: self._rate(source, u))
-            if n in tm.free(value):
-                value = tm.Sum(
-                    n, value * exp(n * reader.log(mass) - mass) / sympy.gamma(n + 1), 0, S.Infinity
-                )
-        return value
+        return poisson_mean(walker, value, steps)
+
+    def _pinned(self, source: Source) -> dict[Noise, Expr]:
+        """The count of a source that an initial variable gives away, and its value."""
+        pinned = {}
+        for inner, actual in self.known:
+            if source in sources(inner):
+                form = linear_atoms(inner, self.budget, self.varies)
+                if pinned or list(form.values()) != [1]:
+                    raise Undecided(
+                        "the only initial variable of a Poisson process may be its value"
+                    )
+                pinned = {atom: actual - (inner - atom) for atom in form}
+        return pinned
 
     def _gaussian(self, whole: Expr, atoms: list[Noise]) -> Expr:
         conditions = [

@@ -13,7 +13,7 @@ from symcalc import numeric
 from symcalc.numeric import REALS, Budget, Span, Undecided
 from symcalc.terms import free, fresh, substitute
 from theorems.refutation.explicit.atoms import is_noisy, spread
-from theorems.refutation.explicit.expansion import affine
+from theorems.refutation.explicit.expansion import affine, vanishes
 
 T = TypeVar("T")
 _NEARBY = Span(-Fraction(1, 2**40), Fraction(1, 2**40))
@@ -91,6 +91,8 @@ class Order:
         """The sign of left - right, where either may be infinite. None if it is not settled."""
         if left == right:
             return 0
+        if left.is_Rational and right.is_Rational:
+            return 1 if left.p * right.q > right.p * left.q else -1
         if (rise := _infinity(left) - _infinity(right)) == 0:
             return self.sign(left - right)
         if self._endless & (free(left) | free(right)):
@@ -128,7 +130,7 @@ class Order:
             raise Undecided("two times may both be infinite")
         placed = [symbol for symbol in symbols if symbol in self._places]
         if not placed:
-            found = numeric.sign(substitute(gap, self.values) if symbols else gap, self.budget)
+            found = self._of_number(substitute(gap, self.values) if symbols else gap)
             if found == 0 and symbols:
                 raise Undecided("a point lies on a threshold")
             return found
@@ -137,6 +139,15 @@ class Order:
         if line is None or (rise := self.sign(line[0])) is None:
             return self._by_range(gap)
         return self.sign(line[1]) if rise == 0 else self._along(symbol, -line[1] / line[0], rise)
+
+    def _of_number(self, number: Expr) -> int:
+        try:
+            return numeric.sign(number, self.budget)
+        except Undecided:
+            numeric.enclose(number, budget=self.budget)  # raises unless it is defined
+            if vanishes(number, self.budget):
+                return 0
+            raise
 
     def _along(self, symbol: Symbol, root: Expr, rise: int) -> int | None:
         place = self._places[symbol]
@@ -161,6 +172,8 @@ class Order:
 
     def range(self, term: Expr) -> Span:
         """A span that holds the term wherever it is defined."""
+        if _infinity(term):
+            return REALS
         try:
             return spread(term, self.spans)
         except Undecided:
@@ -187,4 +200,4 @@ class Order:
 
 
 def _infinity(value: Expr) -> int:
-    return int(value == S.Infinity) - int(value == S.NegativeInfinity)
+    return int(value is S.Infinity) - int(value is S.NegativeInfinity)

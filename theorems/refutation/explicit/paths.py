@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol, log
 
 from symcalc import terms as tm
 from symcalc.numeric import Span, Undecided, span
@@ -31,6 +31,10 @@ from theorems.refutation.explicit.walker import Walker
 from theorems.refutation.explicit.world import start_of
 
 _SLICES = 8
+
+
+def _may_be_singular(node: Any) -> bool:
+    return bool(isinstance(node, log) or (node.is_Pow and node.exp.is_negative))
 
 
 class Track(Walker):
@@ -91,19 +95,17 @@ class Track(Walker):
             return self._curve(driver, high) - self._curve(driver, low)
         if is_kinked(term.body):
             raise Undecided("a stochastic integrand is not smooth")
+        if any(_may_be_singular(part) for part in tm.subterms(term.body)):
+            for end in low, high:
+                self.binding(term.variable, end).value(term.body)  # raises at a pole
         opened = tm.substitute(term, self.bound)
 
         def build(u: Symbol) -> Expr:
             body = opened.open(u)[1]
             correction = ito.response(self.reader, body, term.source, u)[0]
-            return self._unbound().value(body * self._speed(driver, u) - correction / 2)
+            return self.plain().value(body * self._speed(driver, u) - correction / 2)
 
         return self.lebesgue(low, high, build)
-
-    def _unbound(self) -> Track:
-        other = self.binding(tm.TIME, S.Zero)
-        other.bound = {}
-        return other
 
     def _sum_over_jumps(self, term: Noise, low: Expr, high: Expr) -> Expr:
         counter, total = term.source.driver, []
@@ -156,7 +158,7 @@ class Track(Walker):
 
         def build(u: Symbol) -> list[Expr]:
             loading = self._coefficients(self.steered[driver], u)[Source(driver, 0, 0)]
-            return [self._unbound().value(part) for part in (self._speed(driver, u), 1 / loading)]
+            return [self.plain().value(part) for part in (self._speed(driver, u), 1 / loading)]
 
         piece, *others = self.order.pieces(S.Zero, S(end), build)
         for k in range(_SLICES):

@@ -19,7 +19,8 @@ from theorems.refutation.explicit.world import World
 Course = Callable[["Reader", Expr], Expr]
 """A process, as its explicit form for a reader and a time."""
 
-_KERNEL = tm.fresh()
+
+_TIME = tm.fresh()
 
 
 class Reader(Walker):
@@ -56,24 +57,17 @@ class Reader(Walker):
     def jumping(self, source: Source, time: Expr) -> Reader:
         return self.changed(forced=(*self.forced, (source, time)))
 
-    def plain(self) -> Reader:
-        """This reader for the meaning of a name, in which no symbol is bound."""
-        other = self.binding(_KERNEL, S.Zero)
-        other.bound = {}
-        return other
-
     def course(self, process: tm.Process) -> Course:
         """A process whose free symbols are bound as they are here."""
-        time = tm.fresh()
-        return self.course_of(process(time), time)
+        if isinstance(process, tm.Path):
+            return self.course_of(process.body, process.variable)
+        return self.course_of(process(_TIME), _TIME)
 
     def course_of(self, term: Expr, time: Symbol) -> Course:
         bound = self.bound
 
         def read(reader: Reader, when: Expr) -> Expr:
-            inner = reader.binding(time, when)
-            inner.bound = {**bound, time: when}
-            return inner.value(term)
+            return reader.within({**bound, time: when}).value(term)
 
         return read
 
@@ -102,10 +96,7 @@ class Reader(Walker):
         if isinstance(term, tm.Expectation):
             return conditioning.expectation(self, term)
         if isinstance(term, tm.Integral):
-            body, integrator = (
-                self.course_of(p, term.variable) for p in (term.body, term.integrator)
-            )
-            return ito.stieltjes(self, body, integrator, *map(self.extended, term.outside))
+            return self._integral(term)
         if isinstance(term, tm.Frozen):
             return self.binding(term.variable, self.value(term.point)).value(term.body)
         if isinstance(term, tm.Call):
@@ -119,6 +110,14 @@ class Reader(Walker):
         ):
             return self.value(self.world[term.time].hazard(term.time))
         raise Undecided(f"a term of kind {type(term).__name__} cannot be computed")
+
+    def _integral(self, term: tm.Integral) -> Expr:
+        body, integrator = (self.course_of(p, term.variable) for p in (term.body, term.integrator))
+        low, high = map(self.extended, term.outside)
+        if term.variable in tm.free(term.body) or high.is_infinite:
+            is_steady = not self.forced and self.world.is_steady(term.integrator)
+            return ito.stieltjes(self, body, integrator, low, high, is_steady=is_steady)
+        return self.value(term.body) * (integrator(self, high) - integrator(self, low))
 
     def _process(self, process: tm.Process, time: Expr) -> Expr:
         if not self.order.precedes(S.Zero, time):
@@ -135,7 +134,8 @@ class Reader(Walker):
             whole = isinstance(process, tm.Covariation)
             return ito.covariation(self, first, second, time, with_jumps=whole)
         if isinstance(process, tm.Exponential):
-            return ito.exponential(self, self.course(process.driver), time)
+            is_steady = not self.forced and self.world.is_steady(process.driver)
+            return ito.doleans(self, self.course(process.driver), time, is_steady=is_steady)
         if isinstance(process, tm.Bracket):
             return trends.compensator(
                 self, tm.Covariation(*process.args[:2]), *process.args[2:], time
@@ -165,7 +165,7 @@ class Reader(Walker):
         before = self.changed(horizons=self.horizons[: source.level - 1]) if source.level else self
         return Add(
             before._driver(driver, source.origin),
-            Noise(_KERNEL, 1, source, source.origin, time),
+            Noise(_TIME, 1, source, source.origin, time),
             jumps,
         )
 

@@ -38,7 +38,7 @@ def trend(
     times = world.cox_times(names)
     if variables and measure != tm.P:
         last = reader.order.latest(u, *conditioning.readings_of(reader, variables))
-        density = tm.path(lambda v, end=density(last): tm.E(end, filtration(v)))
+        density = tm.Path(v := tm.fresh(), tm.E(density(last), filtration(v)))
     course, weight = reader.course(process), reader.course(density)
 
     def weighted(inner: Reader, time: Expr) -> Expr:
@@ -125,7 +125,7 @@ def _pull(reader: Reader, source: Source, known: Expr, u: Symbol) -> Expr:
 def compensator(
     reader: Reader, process: tm.Process, filtration: tm.Filtration, measure: tm.Measure, time: Expr
 ) -> Expr:
-    """The dual predictable projection of a process that does not look ahead or jump at set times."""
+    """The dual predictable projection of a process that neither looks ahead nor has set jumps."""
     world, course = reader.world, reader.course(process)
     names = world.reach(process, world.density(measure))
     everything = tm.Enlarged("", filtration, world.cox_times(names))

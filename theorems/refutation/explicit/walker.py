@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any, Self
@@ -22,10 +21,11 @@ from symcalc.terms import (
     fresh,
 )
 from theorems.refutation.explicit.atoms import Noise, State, is_noisy
+from theorems.refutation.explicit.expansion import exponential
 from theorems.refutation.explicit.integration import against_source, against_time
 from theorems.refutation.explicit.order import Order
 
-_TOTAL = (exp, sympy.sin, sympy.cos, sympy.atan, NormalCdf, Exprel)
+_TOTAL = (sympy.sin, sympy.cos, sympy.atan, NormalCdf, Exprel)
 _INFINITIES = (S.Infinity, S.NegativeInfinity)
 _LONGEST_SUM = 64
 _LARGEST_BITS = 4096
@@ -40,14 +40,21 @@ class Walker:
         self.bound: Mapping[Any, Expr] = {}
         self._values: dict[Any, Expr] = {}
 
-    def binding(self, symbol: Symbol, value: Expr) -> Self:
-        other = copy.copy(self)
-        other.bound = {**self.bound, symbol: value}
+    def within(self, bound: Mapping[Any, Expr]) -> Self:
+        """This walker with just these symbols bound."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), bound=bound)
         return other
+
+    def binding(self, symbol: Symbol, value: Expr) -> Self:
+        return self.within({**self.bound, symbol: value})
+
+    def plain(self) -> Self:
+        return self.within({})
 
     def changed(self, **attributes: Any) -> Self:
         """A walker that differs in some attributes, and so remembers no values."""
-        other = copy.copy(self)
+        other = self.within(self.bound)
         vars(other).update(attributes, _values={})
         return other
 
@@ -85,6 +92,8 @@ class Walker:
             return Mul(*map(self.value, term.args))
         if term.is_Pow:
             return self.power(self.value(term.base), self.value(term.exp))
+        if isinstance(term, exp):
+            return exponential(self.value(term.args[0]))
         if isinstance(term, _TOTAL):
             return term.func(self.value(term.args[0]))
         if isinstance(term, sympy.log):
@@ -155,17 +164,16 @@ class Walker:
         return left if side > 0 else right
 
     def power(self, base: Expr, exponent: Expr) -> Expr:
-        if base.is_Rational and exponent.is_Rational:
-            if abs(exponent) * max(base.p.bit_length(), base.q.bit_length()) > _LARGEST_BITS:
-                raise Undecided("a power is too large")
+        if exponent.is_Rational and abs(exponent) * _bits(base) > _LARGEST_BITS:
+            raise Undecided("a power is too large")
         if exponent.is_Integer and exponent >= 0:
             return base**exponent
         scale, growth = _without_exponentials(base)
         if growth != 0:
-            return self.power(scale, exponent) * exp(growth * exponent)
+            return self.power(scale, exponent) * exponential(growth * exponent)
         side = self.order.sign(base)
         if side == 1 and not exponent.is_Rational:
-            return exp(exponent * self.log(base))
+            return exponential(exponent * self.log(base))
         if side == 0 and self.order.sign(exponent) == 1:
             return S.Zero
         is_open = is_noisy(exponent) or self.order.sign(exponent) is None
@@ -191,6 +199,11 @@ class Walker:
             return Add(*(self.binding(term.variable, n).value(term.body) for n in indices))
         n = fresh("n")
         return Sum(n, self.binding(term.variable, n).value(term.body), low, high)
+
+
+def _bits(base: Expr) -> int:
+    number = base.as_coeff_Mul(rational=True)[0]
+    return max(number.p.bit_length(), number.q.bit_length())
 
 
 def _is_gate(term: Expr) -> bool:

@@ -7,13 +7,24 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Rational, S, Symbol, Tuple
+from sympy import Basic, Expr, Piecewise, S, Symbol, Tuple, sign
 
 from symcalc import terms as tm
 from symcalc.numeric import Undecided
-from theorems.refutation.explicit.atoms import COIN, Counter, Driver
+from theorems.refutation.explicit.atoms import Counter, Driver
 
 _NAMES = (tm.Named, tm.Variable, tm.RandomTime, tm.Function, tm.Filtration, tm.Measure, Driver)
+_ABRUPT = (
+    tm.Indicator,
+    tm.Variable,
+    tm.RandomTime,
+    tm.Expectation,
+    tm.Derivative,
+    tm.Projection,
+    Piecewise,
+    sign,
+)
+_ONE = tm.path(1)
 _GIVEN = (tm.F, tm.P, tm.TRIVIAL)
 
 
@@ -23,6 +34,11 @@ def names_in(term: Basic) -> frozenset[Any]:
     own = isinstance(term, _NAMES) and not isinstance(term, tm.Enlarged) and term not in _GIVEN
     inside = (name for part in term.args for name in names_in(part) if not name.is_Symbol)
     return frozenset([*inside, *tm.free(term), *([term] if own else [])])
+
+
+@lru_cache(256)
+def _product(first: tm.Process, second: tm.Process) -> tm.Process:
+    return tm.path(lambda u: first(u) * second(u))
 
 
 def start_of(process: tm.Named) -> Symbol:
@@ -36,7 +52,7 @@ class World:
 
     A symbol means a number; a function a tuple of its parameters and its body; a process another
     process or its `Dynamics`; a variable a term; a random time its `Cox` statement or a number; a
-    filtration another one; a measure its `Density`. The coin means the time at which it is shown.
+    filtration another one; a measure its `Density`. The coin means the symbol for the time at which it is shown.
     `times` lists the random times, each after those that its hazard may depend on.
     `horizon` is a first guess at a time by which all that matters has happened.
     """
@@ -71,6 +87,13 @@ class World:
         start = [start_of(name)] if isinstance(meaning, tm.Dynamics) else []
         return [*names_in(meaning), *start]
 
+    def is_steady(self, term: Basic) -> bool:
+        """Whether the form of a process shows that it jumps at Poisson times only."""
+        if ("steady", term) not in self.notes:
+            meanings = (self.meanings.get(name, name) for name in self.reach(term))
+            self.notes["steady", term] = not any(tm.contains(x, _ABRUPT) for x in (term, *meanings))
+        return self.notes["steady", term]
+
     def cox_times(self, names: Iterable[Any]) -> list[tm.RandomTime]:
         """The Cox times among some names, in order."""
         among = set(names)
@@ -95,13 +118,9 @@ class World:
     def density(self, measure: tm.Measure) -> tm.Process:
         """A density against P that serves in every progressive enlargement."""
         if measure == tm.P:
-            return tm.path(1)
+            return _ONE
         stated = self[measure]
         times, variables = self.information(stated.filtration)
         if variables or not self.is_closed(times):
             raise Undecided("a density may not be a martingale in a larger filtration")
-        return tm.path(lambda u: stated.process(u) * self.density(stated.base)(u))
-
-    @property
-    def reveal(self) -> Rational:
-        return self[COIN]
+        return _product(stated.process, self.density(stated.base))
