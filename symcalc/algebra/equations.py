@@ -167,7 +167,7 @@ def _supposed(ctx: Context, relation: Relation, atom: Expr) -> Expr | None:
     if indicators.events_of(gap):
         return None
     atoms = tm.ordered(x for part in Add.make_args(gap) for x in Mul.make_args(part))
-    before = replace(ctx.bare, given=ctx.given[: ctx.given.index(relation)])
+    before = ctx.bare.but(given=ctx.given[: ctx.given.index(relation)])
     for head in sorted(atoms, key=lambda x: (not isinstance(x, tm.RandomTime), x in ctx.variables)):
         if (value := solved(before, gap, head)) is not None:
             return value if head == atom else None

@@ -191,7 +191,10 @@ def _multiple(ctx: Context, rest: ito.Change, source: Source, filtration: Filtra
             return S.Zero
         mine, its = (counting.size(ctx, x.jump, u, lead) for x in (rest, source.change))
         if not isinstance(lead, Process):
-            its = nf.normal(late.assume(tm.Relation(u, "<=", lead)), its)
+            alive = late.assume(tm.Relation(u, "<=", lead))
+            its = nf.normal(alive, its)
+            if u not in tm.free(constant := nf.normal(alive, mine)):
+                mine = constant
     elif source.change.jump.has(lead(u)):
         mine, its = (_slope(x.jump, lead, u) for x in (rest, source.change))
     else:

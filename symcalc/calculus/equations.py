@@ -54,10 +54,8 @@ def keeps_sign(ctx: Context, process: Process) -> bool:
     if driver is None:
         return False
     inner, u = ctx.sure.bind(ends="(]")
-    jump = Add(*(
-        node.open(u)[1] * scale * tm.Path(*node.open()[::2]).jump(u)
-        for scale, node in (part.as_coeff_Mul() for part in Add.make_args(driver(u)))
-    ))  # fmt: skip
+    parts = (part.as_coeff_Mul() for part in Add.make_args(driver(u)) if part != 0)
+    jump = Add(*(scale * jumps.jump_of_integral(node, u) for scale, node in parts))
     return _everywhere_positive(inner, 1 + jump) and ctx.note(citations.LINEAR_SIGN)
 
 

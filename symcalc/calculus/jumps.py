@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Expr, S
+from sympy import Add, Expr, S
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
@@ -42,12 +42,15 @@ def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
             other = given.left if given.right == time else given.right
             if ctx.attempt(lambda x=other: never_jumps_at(ctx, process, x)):  # type: ignore[misc]
                 return S.Zero
+    if time == 0:
+        return S.Zero
     if processes.poisson(ctx, process):
         return _poisson_jump(ctx, process, time)
     if isinstance(process, tm.Covariation):
         return process.first.jump(time) * process.second.jump(time)
     if (increment := processes.increment(ctx, process)) is not None:
-        return increment.jump(time)
+        parts = (x.as_coeff_Mul() for x in Add.make_args(increment(time)) if x != 0)
+        return Add(*(scale * jump_of_integral(node, time) for scale, node in parts))
     u = tm.fresh()
     node = process(u)
     if not isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct) or node.upper != u:
@@ -56,9 +59,13 @@ def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
         return None
     body = node.open(time)[1]
     if isinstance(node, tm.Integral):
-        return body * tm.Path(*node.open()[::2]).jump(time)
+        return jump_of_integral(node, time)
     started = tm.indicator(Relation(0, "<", time))
     return started * (body if isinstance(node, tm.JumpSum) else process.left(time) * (body - 1))
+
+
+def jump_of_integral(node: tm.Integral, time: Expr) -> Expr:
+    return node.open(time)[1] * tm.Path(*node.open()[::2]).jump(time)
 
 
 def _poisson_jump(ctx: Context, process: Process, time: Expr) -> Expr | None:

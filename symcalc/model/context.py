@@ -17,6 +17,7 @@ from sympy import Basic, Dummy, Expr, S, Symbol
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Obligation, Regularity
 from symcalc.kernel.rules import Judgement, Rule
+from symcalc.model import effort
 from symcalc.terms import ForAll, Relation, Statement, free, is_random, term
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ T = TypeVar("T")
 Query = TypeVar("Query", bound=Callable[..., Any])
 Trace = dict[Any, None]
 MAX_DEPTH = 150
+MAX_BOUND = 10
 
 
 @dataclass(frozen=True)
@@ -52,26 +54,30 @@ def _local(index: int) -> Symbol:
     return Dummy(f"u{index}", dummy_index=index, real=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Context:
-    """`given` are relations supposed here: ranges of `bound` variables, and events."""
+    """`given` are relations supposed here: ranges of `bound` variables, and events.
+
+    Contexts with the same parts are the same object, so that they are cheap as keys.
+    """
 
     knowledge: Knowledge
     rules: tuple[Rule, ...] = ()
     given: tuple[Relation, ...] = ()
     bound: tuple[Bound, ...] = ()
 
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.rules, self.given, self.bound))
+    def but(self, **parts: Any) -> Context:
+        """The context with other `rules`, `given` or `bound`."""
+        key = tuple(parts.get(name, getattr(self, name)) for name in ("rules", "given", "bound"))
+        contexts = self.knowledge.memory.contexts
+        if (found := contexts.get(key)) is None:
+            found = contexts[key] = Context(self.knowledge, *key)
+        return found
 
     def assume(self, *relations: Relation) -> Context:
         """Suppose relations whose sides are in normal form."""
-        new = (r.ascending for r in relations if r.ascending not in self.given)
-        return replace(self, given=(*self.given, *new))
+        new = tuple(r for x in relations if (r := x.ascending) not in self.given)
+        return self.but(given=self.given + new) if new else self
 
     def bind(
         self, lower: Any = 0, upper: Any = S.Infinity, *, pathwise: bool = True, ends: str = "[]"
@@ -84,7 +90,7 @@ class Context:
             limits.append(Relation(lower, "<=" if ends[0] == "[" else "<", u))
         if upper != S.Infinity:
             limits.append(Relation(u, "<=" if ends[1] == "]" else "<", upper))
-        inner = replace(self, bound=(*self.bound, Bound(u, lower, upper, pathwise)))
+        inner = self.but(bound=(*self.bound, Bound(u, lower, upper, pathwise)))
         return inner.assume(*limits), u
 
     def range(self, variable: Symbol) -> Bound:
@@ -101,12 +107,12 @@ class Context:
     @cached_property
     def sure(self) -> Context:
         """Without the events: what still holds inside an expectation."""
-        return replace(self, given=tuple(r for r in self.given if not is_random(r)))
+        return self.but(given=tuple(r for r in self.given if not is_random(r)))
 
     @cached_property
     def fixed(self) -> Context:
         """The inside of an expectation, where each bound variable has one value at a time."""
-        return replace(self.sure, bound=tuple(replace(b, pathwise=False) for b in self.bound))
+        return self.sure.but(bound=tuple(replace(b, pathwise=False) for b in self.bound))
 
     @cached_property
     def closure(self) -> Context:
@@ -117,7 +123,7 @@ class Context:
                 given.append(r)
             elif r.op != "!=":
                 given.append(Relation(r.left, "<=", r.right) if r.op == "<" else r)
-        return replace(self, given=tuple(given))
+        return self.but(given=tuple(given))
 
     @cached_property
     def plain(self) -> Context:
@@ -130,13 +136,25 @@ class Context:
         return self.using(())
 
     def using(self, rules: Iterable[Rule]) -> Context:
-        return replace(self, rules=tuple(rules))
+        return self.but(rules=tuple(rules))
 
     def focus(self, nodes: Iterable[Any]) -> Context:
         """Forget the bound variables that the terms do not depend on, so that answers are shared."""
         if not self.bound:
             return self
-        needed = set().union(*(free(node) for node in nodes if isinstance(node, Basic)))
+        needed: frozenset[Symbol] = frozenset()
+        for node in nodes:
+            if isinstance(node, Basic):
+                needed |= free(node) & self.variables
+        if needed not in self._focused:
+            self._focused[needed] = self._narrowed(set(needed))
+        return self._focused[needed]
+
+    @cached_property
+    def _focused(self) -> dict[frozenset[Symbol], Context]:
+        return {}
+
+    def _narrowed(self, needed: set[Symbol]) -> Context:
         for relation in self.given:
             if relation.op == "=" or (is_random(relation.left) and is_random(relation.right)):
                 needed |= free(relation)
@@ -144,10 +162,8 @@ class Context:
             if b.variable in needed:
                 needed |= free(b.lower) | free(b.upper)
         dropped = self.variables - needed
-        if not dropped:
-            return self
         given = tuple(r for r in self.given if dropped.isdisjoint(free(r)))
-        return replace(self, given=given, bound=tuple(b for b in self.bound if b.variable in needed))
+        return self.but(given=given, bound=tuple(b for b in self.bound if b.variable in needed))
 
     def note(self, *items: Any) -> bool:
         """Record hypotheses, facts or citations as used. Returns True, to end a conjunction."""
@@ -189,6 +205,7 @@ class Memory:
     """The answers given so far under one body of knowledge."""
 
     def __init__(self) -> None:
+        self.contexts: dict[Any, Context] = {}
         self.answers: dict[Any, tuple[Any, tuple[Any, ...]]] = {}
         self.traces: list[Trace] = [{}]
         self.pending: dict[Any, int] = {}
@@ -208,7 +225,8 @@ def query(function: Query) -> Query:
         ctx = ctx.focus(arguments)
         memory, key = ctx.knowledge.memory, (function, ctx, arguments)
         if (known := memory.answers.get(key)) is None:
-            if key in memory.pending or len(memory.pending) >= MAX_DEPTH:
+            too_deep = len(memory.pending) >= MAX_DEPTH or len(ctx.bound) > MAX_BOUND
+            if too_deep or key in memory.pending:
                 memory.cut = min(memory.cut, memory.pending.get(key, 0))
                 return None
             known = _answer(ctx, key, lambda: function(ctx, *arguments))
@@ -224,6 +242,7 @@ def query(function: Query) -> Query:
 
 def _answer(ctx: Context, key: Any, work: Callable[[], Any]) -> tuple[Any, tuple[Any, ...]]:
     memory = ctx.knowledge.memory
+    effort.spend()
     depth = memory.pending[key] = len(memory.pending)
     outer_cut, memory.cut, start = memory.cut, MAX_DEPTH, len(memory.provisional)
     try:

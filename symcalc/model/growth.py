@@ -153,15 +153,13 @@ def _product(ctx: Context, value: Expr, measure: Measure) -> Growth:
 def _stated_part(ctx: Context, product: Expr, measure: Measure) -> bool:
     """A bounded multiple of something said to be integrable is integrable."""
     statements = list(ctx.knowledge.stated(tm.Integrable))
-    readings = filter(None, map(processes.reading, Mul.make_args(product)))
-    times = [time for _, time in readings if not tm.is_random(time) and not ctx.pathwise(time)]
+    times = [x for x in tm.ordered(tm.free(product)) if not ctx.pathwise(x)]
     for each, source in ctx.knowledge.stated(tm.ForAll):
         if isinstance(each.body, tm.Integrable):
             statements += [
                 (each.open(time)[1], source)
                 for time in times
-                if order.at_most(ctx, each.lower, time) and order.ceiling(ctx, time) is not None
-                if order.at_most(ctx, time, each.upper)
+                if order.at_most(ctx, each.lower, time) and order.at_most(ctx, time, each.upper)
             ]
     for stated, source in statements:
         part = nf.normal(ctx.sure, stated.variable).as_coeff_Mul()[1]

@@ -58,7 +58,7 @@ class Knowledge:
             dict.fromkeys((tm.F, *(x for x in mentioned if isinstance(x, tm.Filtration))))
         )
         self.equations: list[equations.Equation] = []
-        self.root = Context(self)
+        self.root = Context(self).but()
         self._tabulate()
         for statement, source in (*self.stated(ForAll), *self.stated(Relation)):
             if getattr(equations.core(statement), "op", None) == "=":

@@ -46,19 +46,13 @@ def ordered(terms: Iterable[Any]) -> list[Any]:
 
 
 def _argument(value: object) -> Basic:
+    if isinstance(value, Basic):
+        return value
     if isinstance(value, str):
         return Str(str(value))
     if isinstance(value, tuple | list):
         return Tuple(*map(_argument, value))
     return term(value)
-
-
-def _field(index: int) -> property:
-    def get(self: Basic) -> Any:
-        value = self._args[index]
-        return value.name if isinstance(value, Str) else value
-
-    return property(get)
 
 
 class Record(Basic):
@@ -74,15 +68,27 @@ class Record(Basic):
         super().__init_subclass__(**kwargs)
         notes = inspect.get_annotations(cls)
         own = [name for name, note in notes.items() if "ClassVar" not in str(note)]
-        for name in own:
-            if name not in cls.fields:
-                setattr(cls, name, _field(len(cls.fields)))
-                cls.fields = (*cls.fields, name)
+        inherited = (name for base in cls.__bases__ for name in getattr(base, "fields", ()))
+        cls.fields = tuple(dict.fromkeys((*inherited, *own)))
 
     def __new__(cls, *args: Any) -> Any:
         if len(args) != len(cls.fields):
             raise TypeError(f"{cls.__name__} takes ({', '.join(cls.fields)})")
-        return Basic.__new__(cls, *map(_argument, args))
+        node = Basic.__new__(cls, *map(_argument, args))
+        for name, value in zip(cls.fields, node._args, strict=True):
+            node.__dict__[name] = value.name if isinstance(value, Str) else value
+        return node
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            type(other) is type(self) and hash(self) == hash(other) and self._args == other._args
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return self._mhash or Basic.__hash__(self)
 
     def _sympystr(self, printer: Any) -> str:
         shown = {name: printer._print(a) for name, a in zip(self.fields, self.args, strict=True)}

@@ -59,7 +59,7 @@ def ito_lemma(ctx: Context, claim: Relation) -> bool | None:
                 continue
             if constant:
                 return ctx.note(*trace)
-    if failure is not None:
+    if failure is not None and not tm.contains(form, tm.Expectation):
         raise failure
     return None
 
@@ -72,10 +72,13 @@ def _is_zero_from(ctx: Context, form: Expr, symbol: Symbol, anchor: Expr) -> boo
     start = tm.substitute(form, {symbol: anchor})
     if start.has(S.NaN, S.ComplexInfinity):
         return False
+    starts_at_zero = zero.vanishes(inner, start)
+    if not starts_at_zero and (len(ctx.bound) > 2 or not _clocks(nf.normal(inner, start))):
+        return False
     along, u = inner.bind(*((anchor, symbol) if forward else (symbol, anchor)))
     if not ito.change(along, tm.substitute(form, {symbol: u}), u).vanishes(along):
         return False
-    return zero.vanishes(ctx if len(ctx.bound) < 3 else inner, start)
+    return starts_at_zero or zero.vanishes(ctx, start)
 
 
 @rewrite((Integral, tm.Value), "integrating a differential", PROTTER)
