@@ -99,6 +99,12 @@ def test_an_unusable_file_is_refused_with_its_cause(tmp_path, content, cause):
         read_paper(path)
 
 
+def test_definitions_that_share_their_parts_are_not_multiplied_out():
+    lines = [f"define y_{{{k + 1}}} = y_{{{k}}}(y_{{{k}}} + 1/a)" for k in range(60)]
+    found = steps(declare("define y_0 = b", *lines) + r"\[ \ln y_{60} = 0, \quad a = b \]")
+    assert [step.unread for step in found] == [None, None]
+
+
 def test_a_display_left_open_does_not_stop_the_rest():
     first, second = steps(r"\[ a = b \begin{equation} a = c \end{equation}")
     assert "not closed" in first.unread.reason
@@ -115,5 +121,6 @@ def test_the_draft_declares_all_that_a_paper_lacks(tmp_path):
     draft = draft_declarations(path)
     for line in "brownian W", "time T", r"random time \tau", "function v(t, x)", "process S":
         assert f"% symcalc: {line}" in draft
+    assert r"\mathcal{G} = \mathcal{F} \vee \tau" in draft
     assert "K" not in draft
     assert [step.unread for step in read_text(draft + body).steps] == [None] * 3

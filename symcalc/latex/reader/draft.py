@@ -19,11 +19,12 @@ _KINDS = (
     "brownian",
     "poisson",
     "process",
+    "variable",
     "random time",
     "filtration",
     "measure",
 )
-_PLAIN = ("constant", "time")
+_PLAIN = ("constant", "time", "variable")
 
 
 def draft_declarations(path: str | Path) -> str:
@@ -32,6 +33,9 @@ def draft_declarations(path: str | Path) -> str:
     timed = [line for line in lines if _parts(line)[0] in ("brownian", "process")]
     if timed:
         lines = _Drafter(Path(path), timed).lines
+    if times := [_parts(line)[1] for line in lines if _parts(line)[0] == "random time"]:
+        enlarged = r"\mathcal{G} = " + r" \vee ".join([r"\mathcal{F}", *dict.fromkeys(times)])
+        lines = [line.replace(r"\mathcal{G} \supset \mathcal{F}", enlarged) for line in lines]
     merged: dict[tuple[str, str], list[str]] = {}
     for line in sorted(dict.fromkeys(lines), key=lambda line: _KINDS.index(_parts(line)[0])):
         kind, rest = _parts(line)

@@ -27,6 +27,8 @@ _JOINED = {
     (">", "="): r"\ge",
     (":", "="): v.DEFINES,
     ("=", ":"): v.DEFINES,
+    (r"\mathbb{V}", r"\mathrm{ar}"): r"\mathrm{Var}",
+    (r"\mathbb{C}", r"\mathrm{ov}"): r"\mathrm{Cov}",
     (r"\not", "="): r"\ne",
     (r"\not", r"\in"): r"\notin",
 }
@@ -79,8 +81,7 @@ class _Layout:
         if text != token.text:
             token = token.as_(text)
         if text in v.INVISIBLE:
-            if (after := self.stream.peek()) is not None and text != r"\!":
-                after.spaced = True
+            self.space(text)
         elif text == "{":
             self.group(token)
         elif text == "}":
@@ -96,6 +97,15 @@ class _Layout:
             self.command(token)
         else:
             self.add(token)
+
+    def space(self, text: str) -> None:
+        r"""A space parts two letters, and a negative one makes a double letter of I\!E."""
+        after = self.stream.peek()
+        if after is not None and text != r"\!":
+            after.spaced = True
+        elif after is not None and after.text in "EPR" and self.out and self.out[-1].text == "I":
+            self.stream.take()
+            self.out[-1] = self.out[-1].as_(rf"\mathbb{{{after.text}}}")
 
     def add(self, token: Token) -> None:
         if self.out and self.out[-1].text == EMPTY:
@@ -139,6 +149,9 @@ class _Layout:
             self.font(token, self.argument(token))
         elif text == TEXT:
             self.text(token)
+        elif text == r"\mathchoice":
+            styles = [stream.argument(token) for _ in range(4)]
+            self.out += _visible(styles[0], self.depth)
         elif text in (r"\intertext", r"\shortintertext"):
             stream.argument(token)
         elif text in v.SIZES or text in v.MIDDLE_SIZES or text in (r"\left", r"\right"):
@@ -220,7 +233,7 @@ class _Layout:
         if re.fullmatch("[A-Za-z]+|1", words) and words.lower() not in _WORDS and not is_set_off:
             self.font(token.as_(r"\mathbf" if words == "1" else r"\mathrm"), content)
             return
-        in_formula = False
+        in_formula = re.fullmatch(r"\{?(\\\w+ ?)?1.*\\.*[1lI]\}?", words) is not None  # a made-up 1
         for is_switch, run in groupby(content, lambda each: each.text in ("$", r"\(", r"\)")):
             piece = list(run)
             if is_switch:

@@ -104,7 +104,8 @@ def _decode(data: bytes, name: str) -> str:
             raise PaperError(f"{name}: damaged {encoding.upper()} at byte {error.start}") from None
         text = "\n".join(map(_legacy, data.splitlines()))
     if "\0" in text.rstrip("\0"):
-        raise PaperError(f"{name}: not a text file; give the LaTeX source")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise PaperError(f"{name}:{line}: a NUL byte: this is not a text file, or it is damaged")
     return text
 
 

@@ -8,6 +8,7 @@ from symcalc.latex.reader.scope import Name, written_name
 from symcalc.latex.reader.tokens import Token, Unreadable
 
 _TIMES = {"t", "s", "u", "T"}
+_RANDOM = {*"ABHLMNSUVWXYZ", r"\xi"}
 _MOMENTS = {*_TIMES, "v", r"\tau", r"\infty", r"\cdot"}
 
 
@@ -21,8 +22,11 @@ class Undeclared(Unreadable):
         super().__init__(written[0], f"{self.latex} is not declared", f"{kind} {self.latex}{tail}")
 
 
-def undeclared(head: Token, scripts: Tokens, cursor: Cursor) -> Undeclared:
-    """The fault for a letter with its scripts. The cursor stands after them."""
+def undeclared(head: Token, scripts: Tokens, cursor: Cursor, usual: str = "constant") -> Undeclared:
+    """The fault for a letter with its scripts. The cursor stands after them.
+
+    `usual` is what a capital letter most often is in this place.
+    """
     letter = v.without_font(head.text)
     below = [each for each in scripts if each.text == "_"][:1]
     marks = [each for each in scripts if each.text == "^" and _is_mark(each.parts[0], head)][:1]
@@ -44,7 +48,11 @@ def undeclared(head: Token, scripts: Tokens, cursor: Cursor) -> Undeclared:
     written = [head, *marks, *below, *primes]
     if letter == r"\tau":
         return Undeclared(written, "random time")
-    return Undeclared(written, "time" if letter in _TIMES else "constant")
+    if letter in _TIMES:
+        return Undeclared(written, "time")
+    if letter not in _RANDOM or below or usual == "constant":
+        return Undeclared(written, "constant")
+    return _process(written, letter) if usual == "process" else Undeclared(written, usual)
 
 
 def _process(written: Tokens, letter: str) -> Undeclared:

@@ -14,7 +14,6 @@ from symcalc.latex.reader.cursor import listed, split, texts
 from symcalc.latex.reader.declarations.phrases import Phrase
 from symcalc.latex.reader.formulas import expectations, fields, lookup, processes
 from symcalc.latex.reader.formulas.parser import Parser
-from symcalc.latex.reader.suggestions import Undeclared
 
 
 class Arguments(Parser):
@@ -29,8 +28,6 @@ class Arguments(Parser):
 
     def process(self, phrase: Phrase) -> tm.Process:
         tokens = phrase.tokens()
-        if len(tokens) == 1 and tokens[0].text.isupper() and lookup.whole(self, tokens) is None:
-            raise Undeclared(tokens, "process")
         return real_valued(processes.process(self, tokens, phrase.token), phrase.token)
 
     def field(self, phrase: Phrase) -> tm.Field:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -73,15 +74,22 @@ def runs_in_time(term: Any) -> bool:
 
 
 def _parameters(p: Arguments, tokens: Tokens) -> dict[Name, Symbol]:
-    """The undeclared parameters of the functions that occur."""
-    letters = set(texts(walk(tokens)))
+    """The parameters of the functions that occur, unless they mean something else here."""
+    flat = texts(walk(tokens))
+    letters = set(flat)
+    timed = {letter for letter, after in pairwise(flat) if after == "_"}
+
+    def is_free(name: Name) -> bool:
+        meaning = p.meaning(name)
+        return meaning is None or (isinstance(meaning, tm.Process) and name.base not in timed)
+
     names = (
         name_of(str(parameter))
         for name, meaning in p.scope.quantities.items()
         if name.base in letters and isinstance(meaning, tm.Function | tm.Abbreviation)
         for parameter in meaning.parameters
     )
-    return {name: tm.fresh("x") for name in names if name and p.meaning(name) is None}
+    return {name: tm.fresh("x") for name in names if name and is_free(name)}
 
 
 def _for_all(p: Arguments, relation: tm.Relation, free: list[Symbol], timed: bool) -> tm.Statement:

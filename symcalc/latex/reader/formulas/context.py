@@ -15,7 +15,7 @@ from symcalc.latex.reader.cursor import Cursor, Tokens, shown, texts
 from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import Name, Scope
 from symcalc.latex.reader.tokens import Token, Unreadable
-from symcalc.terms import TIME, Indicator, Relation, free, substitute
+from symcalc.terms import TIME, Abbreviation, Defined, Indicator, Relation, free, substitute
 
 DIFFERENTIALS = ("d", r"\mathrm{d}")
 
@@ -30,6 +30,7 @@ class Context(ABC):
         self.now: Symbol | None = TIME
         self.integrating: Symbol | None = None
         self.in_process = False
+        self.averaging = False
         self.bare: Token | None = None
         self.bare_uses = 0
         self.bare_functions: Token | None = None
@@ -178,7 +179,9 @@ class Context(ABC):
         if isinstance(node, Symbol):
             is_time = node in self.scope.model.time_symbols or node.name.startswith("#")
             return None if is_time else node
-        return (type(node), frozenset(map(self._shape, node.args))) if node.args else node
+        if not node.args or isinstance(node, Abbreviation | Defined):
+            return node
+        return type(node), frozenset(map(self._shape, node.args))
 
 
 def _digits(base: Expr, exponent: Expr) -> float:

@@ -22,7 +22,7 @@ def differential(p: Parser, head: Token, cursor: Cursor) -> Expr:
     start = cursor.at
     if v.is_letter(cursor.next()):
         found = lookup.quantity(p, lookup.letter(p, cursor), cursor.scripts())
-        if found is not None and isinstance(found[0], Symbol) and _is_clock(p, found[0]):
+        if found is not None and isinstance(found[0], Symbol) and is_clock(p, found[0]):
             return p.raised(tm.d(found[0], found[0]), found[1])
         cursor.at = start
     first = len(p.written)
@@ -48,7 +48,7 @@ def jump(p: Parser, head: Token, cursor: Cursor) -> Expr:
 def clock(p: Parser, value: Expr, first: int, head: Token) -> Symbol:
     """The time in which an expression varies. Its symbols were written from `first` on."""
     symbols = tm.free(value)
-    written = {x for x in p.written[first:] if _is_clock(p, x)}
+    written = {x for x in p.written[first:] if is_clock(p, x)}
     if tm.contains(value, tm.Alias) or not written:
         written |= symbols & {tm.TIME}
     for preferred in p.integrating, p.now, p.t:
@@ -99,8 +99,8 @@ def times(value: Expr) -> set[Symbol]:
     return set().union(*(times(x) for x in value.args if tm.contains(x, tm.Differential)))
 
 
-def _is_clock(p: Parser, symbol: Symbol) -> bool:
-    return symbol in p.scope.model.time_symbols or symbol in (p.now, *p.bound.values())
+def is_clock(p: Parser, symbol: Symbol) -> bool:
+    return symbol is not None and symbol in (*p.scope.model.time_symbols, p.now, *p.bound.values())
 
 
 def _operand(p: Parser, head: Token, cursor: Cursor) -> Expr:

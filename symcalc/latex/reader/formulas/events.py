@@ -93,7 +93,7 @@ def at_indicator(p: Parser, cursor: Cursor) -> bool:
     if text == "1":
         doubled = cursor.next(1) in ("1", "I", "l", r"\mathrm{l}", r"\mathrm{I}")
         return cursor.next(1 + doubled) == "_" and (
-            not doubled or not cursor.tokens[cursor.at + 1].spaced
+            cursor.next(1) != "1" or not cursor.tokens[cursor.at + 1].spaced
         )
     if not v.is_letter(text) or v.without_font(text) not in _LETTERS:
         return False

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, S
 
 from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, shown, split, texts
-from symcalc.latex.reader.formulas import elementary, events, fields, lookup
+from symcalc.latex.reader.formulas import differentials, elementary, events, fields, lookup
 from symcalc.latex.reader.nodes import nodes
+from symcalc.latex.reader.scope import spelling
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
 
@@ -103,6 +104,8 @@ def _law(
     for script in scripts:
         content = script.parts[0] if script.parts else [script]
         if script.text == "_" and _is_time(p, content) and field == tm.NOTHING:
+            if any(name.sup == spelling(content) for name in p.scope.measures):
+                raise Unreadable(script, "this subscript may name a time or a measure")
             if len(p.scope.model.filtrations) > 1:
                 raise Unreadable(script, "there are several filtrations: name the sigma-field")
             field = tm.F(p.inside(script))
@@ -110,18 +113,23 @@ def _law(
             raise Undeclared([head, script], "measure", ": density L")
         elif under != tm.P:
             raise Unreadable(script, "this expectation has two measures")
-        elif texts(content) == ["*"]:
-            under = measure(p, [head.as_(r"\mathbb{P}"), script], script)
+        elif len(marked := _marked_measures(p, script)) == 1:
+            under = marked[0]
         else:
             under = measure(p, content, script)
     return _Law(p, head, under, field)
 
 
+def _marked_measures(p: Parser, script: Token) -> list[tm.Measure]:
+    """E^* goes with P^*, and E^T with Q^T."""
+    if script.text != "^" or lookup.whole(p, script.parts[0], lookup.measure) is not None:
+        return []
+    mark = spelling(script.parts[0])
+    return [each for name, each in p.scope.measures.items() if name.sup == mark]
+
+
 def _is_time(p: Parser, tokens: Tokens) -> bool:
-    meaning = lookup.whole(p, tokens)
-    if not isinstance(meaning, Symbol):
-        return texts(tokens) == ["0"]
-    return meaning in p.scope.model.time_symbols or meaning in p.bound.values()
+    return texts(tokens) == ["0"] or differentials.is_clock(p, lookup.whole(p, tokens))
 
 
 def _expectation(p: Parser, law: _Law, cursor: Cursor) -> Expr:
@@ -130,7 +138,8 @@ def _expectation(p: Parser, law: _Law, cursor: Cursor) -> Expr:
     group, scripts = cursor.take(), cursor.scripts()
     tokens = law.condition(group)
     body, *restrictions = split(tokens, ";")[0]
-    value = p.expression(body, group)
+    with p.setting(averaging=True):
+        value = p.expression(body, group)
     for restriction in restrictions:
         value *= events.event(p, restriction, group)
     is_loose = group.text == "()" and tokens is group.parts[0]

@@ -65,13 +65,18 @@ def _limits(p: Parser, head: Token, scripts: Tokens) -> tuple[Expr, Expr, str]:
                 ends, (below, above) = below[0].text, items
     if below is None or above is None:
         raise Unreadable(head, "this integral needs its two limits")
-    if shown(below[-1:], tight=True) in ("+", "^{+}", "_{+}"):
+    if texts(below[-1:]) == ["+"]:
         below = below[:-1]
     if texts(below[1:2]) == ["="]:
         below = below[2:]
-    if processes.is_left_limit(above):
+    if texts(above[-1:]) == ["-"] or (processes.is_left_limit(above) and _is_time(p, above[:-1])):
         ends, above = ends[0] + ")", above[:-1]
     return p.expression(below, head), p.expression(above, head), ends
+
+
+def _is_time(p: Parser, tokens: Tokens) -> bool:
+    meaning = lookup.whole(p, tokens)
+    return isinstance(meaning, tm.RandomTime) or differentials.is_clock(p, meaning)
 
 
 def _find_differential(p: Parser, tokens: Tokens, at: int) -> tuple[Cursor, int] | None:
@@ -106,11 +111,9 @@ def _variable(p: Parser, cursor: Cursor, body: Tokens, limits: tuple[Expr, ...])
         found = lookup.quantity(p, head, scripts)
         if _is_variable(head, scripts, found, cursor, body):
             return written_name([head, *(s for s in scripts if s.text != "^")], head)[0]
-        if found is None and r"\sum" in texts(body):
-            marks = [cursor.token] if cursor.next() == "()" else scripts
-            times = [listed(x.parts[0])[-1] for x in marks if x.text in ("_", "()")]
-            if times and len(times[0]) == 1:
-                return written_name(times[0], head)[0]
+        is_process = isinstance(found[0], tm.Process) if found else r"\sum" in texts(body)
+        if is_process and (time := _lone_time(found[1] if found else scripts, cursor)):
+            return written_name(time, head)[0]
         cursor.at = start
     now, first, head = tm.fresh(), len(p.written), cursor.token
     try:
@@ -137,6 +140,15 @@ def _variable(p: Parser, cursor: Cursor, body: Tokens, limits: tuple[Expr, ...])
     return next((name for name, x in p.bound.items() if x == symbol), None) or name_of(symbol.name)
 
 
+def _lone_time(scripts: Tokens, cursor: Cursor) -> Tokens | None:
+    """The time of a process, if it is a single letter."""
+    marks = [each for each in scripts if each.text == "_"]
+    if cursor.next() == "()" and len(cursor.token.parts[0]) == 1:
+        marks = [cursor.token]
+    time = listed(marks[0].parts[0])[-1] if marks else []
+    return time if len(time) == 1 and v.is_letter(time[0].text) else None
+
+
 def _is_variable(head: Token, scripts: Tokens, found: Any, cursor: Cursor, body: Tokens) -> bool:
     """Whether the letter after d is the variable itself."""
     if found is not None and isinstance(found[0], Symbol) and "_" not in texts(found[1]):
@@ -154,7 +166,11 @@ def _is_variable(head: Token, scripts: Tokens, found: Any, cursor: Cursor, body:
     if not isinstance(found[0], tm.Process):
         return is_small
     subscripts = (token.parts[0] for token in walk(body) if token.text == "_")
-    return any(head.text in texts(subscript) for subscript in subscripts)
+    if any(head.text in texts(subscript) for subscript in subscripts):
+        return True
+    if is_small and head.text in texts(walk(body)):
+        raise Unreadable(head, f"{head.text} may be the process or the variable of integration")
+    return False
 
 
 def _read_at(value: Expr) -> frozenset[Symbol]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Symbol
@@ -30,6 +31,8 @@ def named(p: Parser, cursor: Cursor) -> Expr:
     head = lookup.letter(p, cursor)
     scripts = cursor.scripts()
     found = lookup.quantity(p, head, scripts)
+    if found is None:
+        found = _dotted(p, head, scripts)
     if found is None:
         return standard(p, head, scripts, cursor)
     meaning, rest = found
@@ -71,7 +74,8 @@ def standard(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
         raise Unreadable(head, f"{text} lacks its arguments in brackets")
     if text != v.without_font(text) and lookup.filtration(p, head, scripts):
         raise Unreadable(head, f"the filtration {text} is not a number")
-    raise undeclared(head, scripts, cursor)
+    usual = "process" if p.in_process else "variable" if p.averaging else "constant"
+    raise undeclared(head, scripts, cursor, usual)
 
 
 def arguments(p: Parser, function: Any, head: Token, cursor: Cursor) -> tuple[Expr, ...]:
@@ -92,6 +96,14 @@ def arguments(p: Parser, function: Any, head: Token, cursor: Cursor) -> tuple[Ex
         raise Unreadable(head, f"the function {function.name} needs its arguments here")
     p.written += values
     return values
+
+
+def _dotted(p: Parser, head: Token, scripts: Tokens) -> lookup.Found | None:
+    """Newton's dots on a function are primes."""
+    if (dots := re.fullmatch(r"\\(d+)ot\{(.*)\}", head.text)) is None:
+        return None
+    found = lookup.quantity(p, head.as_(dots[2]), scripts + [head.as_("'") for _ in dots[1]])
+    return found if found and isinstance(found[0], Function | Abbreviation) else None
 
 
 def _parameter(p: Parser, text: str) -> Symbol | None:
