@@ -24,7 +24,6 @@ from symcalc.terms import (
     Projection,
     Statement,
     always,
-    d,
     equal,
     indicator,
     integral,
@@ -74,9 +73,8 @@ class Default:
 
     def with_intensity(self):
         lam = self.m.process("lam", "bounded", "nonnegative")
-        self.m.assume(
-            self.positive, always(lambda t: equal(d(self.Ap, t), lam(t) * self.Z(t) * d(t, t)))
-        )
+        density = path(lambda u: lam(u) * self.Z(u))
+        self.m.assume(self.positive, always(lambda t: equal(self.Ap(t), integral(density, 0, t))))
         return lam
 
     def trap(self, claim, *repairs, finite=True):
