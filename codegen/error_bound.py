@@ -73,16 +73,22 @@ class _Analysis:
 
     def magnitude(self, node: Node, power: int = 1) -> Monomial:
         """An upper bound on |node| ** power."""
-        if node is self.graph.one:
+        if node is self.graph.one or (power > 0 and self._fades(node)):
             return _ONE
         if node.kind == "product":
             factors = (self.magnitude(x, k * power) for x, k in node.parts.items())
             return reduce(Monomial.times, factors)
-        if len(node.parts) == 1:
+        if len(node.parts) == 1 and all(node.parts.values()):
             ((x, coefficient),) = node.parts.items()
             return self.magnitude(x, power).times(number(abs(coefficient) ** power))
         names = ("top", "bottom") if node.sign > 0 else ("most", "least")
         return self.read(names[power < 0], node).raised(power)
+
+    def _fades(self, node: Node) -> bool:
+        """Whether the node is an exponential below 1 of which only the absolute error matters."""
+        if node.name != "exp" or node in self.scaling:
+            return False
+        return node.arguments[0].sign < 0 and self.errors[node.arguments[0]].is_fixed
 
     def size(self, node: Node, power: int = 1) -> Monomial:
         loose = self.errors[node].loose
@@ -129,7 +135,7 @@ class _Analysis:
         return shift
 
     def _leaf(self, node: Node) -> _Error:
-        return _Error(Fraction(node.name == "_f.pi"))
+        return _Error(Fraction(node.text == "_f.pi"))
 
     def _sum(self, node: Node) -> _Error:
         one, count = self.graph.one, len(node.parts)
@@ -147,7 +153,8 @@ class _Analysis:
             and all(e == _Error() for e in errors.values())
         ):
             return _Error(Fraction(1))
-        sizes, absolute_parts = [], []
+        sizes: list[Monomial] = []
+        absolute_parts: list[Monomial] = []
         for x, c in node.parts.items():
             size = (errors[x].loose or self.magnitude(x)).times(number(abs(c)))
             sizes.append(size)
@@ -187,7 +194,7 @@ class _Analysis:
         if node.name in ("min", "max"):
             return _Error(absolute=self.add(*map(self.absolute, node.arguments)))
         if node.name == "exp":
-            if x.sign < 0 and self.errors[x].is_fixed and node not in self.scaling:
+            if self._fades(node):
                 return _Error(Fraction(2), absolute=number(self.errors[x].fixed * 3 / 8))
             if x.sign >= 0 and node is not self.root:
                 self.guard(self.read("top", node), _LARGE_FACTOR)

@@ -34,7 +34,7 @@ def export(
 
 
 def _greeks(formulas: Sequence[Formula], names: Sequence[str]) -> list[Formula]:
-    found = []
+    found: list[Formula] = []
     for name in dict.fromkeys(names):
         errors, before = [], len(found)
         for formula in formulas:

@@ -26,6 +26,7 @@ class FastPrinter(Printer):
     def __init__(self, graph: Graph, roots: Sequence[Node]) -> None:
         super().__init__(graph, roots)
         self._lines: list[str] = []
+        self._multiples: dict[Node, dict[Fraction, str]] = {}
         for node in self.order:
             if node.kind == "product":
                 self.uses.update(x for x, k in node.parts.items() if abs(k) > 1)
@@ -85,10 +86,12 @@ class FastPrinter(Printer):
         for x, c in parts:
             if x is self.graph.one:
                 terms.append(("+", self.literal(c)))
-            elif c == 1 or (c == -1 and (terms or set(node.parts.values()) != {-1})):
-                terms.append(("+" if c > 0 else "-", texts[x][0]))
-            else:
-                terms.append(("+", self._assign("_x", f"{texts[x][0]} * {self.literal(c)}")))
+                continue
+            multiples = self._multiples.setdefault(x, {Fraction(1): texts[x][0]})
+            may_subtract = bool(terms) or any(k > 0 for k in node.parts.values())
+            if c not in multiples and not (-c in multiples and c < 0 and may_subtract):
+                multiples[c] = self._assign("_x", f"{texts[x][0]} * {self.literal(c)}")
+            terms.append(("+", multiples[c]) if c in multiples else ("-", multiples[-c]))
         return self._chain(sorted(terms, key=lambda term: term[0] == "-"))
 
     def _chain(self, steps: list[tuple[str, str]]) -> str:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, Rational, S, Symbol
 
+from codegen.rewrites import joined_integrals
 from codegen.vocabulary import plain, unsupported
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
@@ -49,7 +50,7 @@ class Formula:
     assumptions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "expression", plain(self.expression))
+        object.__setattr__(self, "expression", joined_integrals(plain(self.expression)))
         object.__setattr__(self, "conditions", tuple(map(tm.statement, self.conditions)))
         if (part := unsupported(self.expression)) is not None:
             raise SymcalcError(f"{self.name} cannot be evaluated: there is no method for {part}")

@@ -26,6 +26,7 @@ class Node:
     parts: dict[Node, Any] = field(default_factory=dict)
     arguments: tuple[Node, ...] = ()
     sign: int = 0
+    text: str = ""  # the source of a leaf
 
     @property
     def operands(self) -> tuple[Node, ...]:
@@ -69,12 +70,12 @@ class Graph:
 
     def __init__(self, strategy: int = 0) -> None:
         draw = random.Random(strategy)
-        self._bias: dict[Node, float] = defaultdict(lambda: 1 + 2 * draw.random() * bool(strategy))
+        self._bias: dict[Any, float] = defaultdict(lambda: 1 + 2 * draw.random() * bool(strategy))
         self._nodes: dict[Any, Node] = {}
         self.one = self.leaf("1", sign=1)
 
-    def leaf(self, name: str, sign: int = 0) -> Node:
-        return self._intern("leaf", name, {}, (), sign)
+    def leaf(self, text: str, sign: int = 0) -> Node:
+        return self._nodes.setdefault(text, Node(len(self._nodes), "leaf", sign=sign, text=text))
 
     def call(self, name: str, *arguments: Monomial, sign: int = 0) -> Monomial:
         return single(self._intern("call", name, {}, tuple(map(self.node, arguments)), sign))
@@ -140,7 +141,11 @@ class Graph:
         if not order:
             return number(0)
         sizes = Counter(abs(parts[x]) for x in order if x is not self.one)
-        scale = max(sizes, key=lambda size: sizes[size], default=1)
+        scale = max(
+            sizes,
+            key=lambda size: sizes[size] + self._bias[size, order[0]] / 4,
+            default=Fraction(1),
+        )
         scale *= 1 if parts[order[0]] > 0 else -1
         signs = {x.sign * (1 if parts[x] / scale > 0 else -1) for x in order}
         sign = signs.pop() if len(signs) == 1 else 0
@@ -161,9 +166,7 @@ class Graph:
             for node in nodes:
                 for a, b in combinations(sorted(node.parts, key=lambda x: x.index), 2):
                     p, q = node.parts[a], node.parts[b]
-                    scale = p if node.kind == "sum" else (1 if p > 0 else -1)
-                    if a is self.one:
-                        scale = q
+                    scale = 1 if node.kind == "product" else q if a is self.one else p
                     key = node.kind, a, Fraction(p) / scale, b, Fraction(q) / scale
                     holders.setdefault(key, []).append((node, scale))
             best = max(holders, key=lambda key: len(holders[key]), default=None)
@@ -220,7 +223,7 @@ def cost(root: Node) -> int:
 
 def _scalings(parts: Mapping[Node, Any]) -> int:
     """The multiplications by constants in a sum."""
-    scaled = sum(abs(c) != 1 and x.name != "1" for x, c in parts.items())
+    scaled = sum(abs(c) != 1 and x.text != "1" for x, c in parts.items())
     return scaled or int(all(c < 0 for c in parts.values()))
 
 

@@ -12,12 +12,14 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from codegen.antiderivatives import antiderivative
 from codegen.formula import Formula
 from codegen.landmarks import landmarks
-from codegen.runtime.balls import Arithmetic, Ball
+from codegen.runtime.balls import Arithmetic, Ball, finite
 from codegen.runtime.curves import Bound, Curve
 from codegen.runtime.functions import bivariate_ncdf, exp_tail
 from codegen.runtime.hypotheses import Hypothesis, Term
@@ -27,6 +29,7 @@ from codegen.runtime.series import summation
 from codegen.vocabulary import is_gate, plain, special
 from symcalc import terms as tm
 
+_MOST_SCOPES = 16
 _METHODS = {
     sympy.exp: "exp",
     sympy.log: "log",
@@ -42,6 +45,7 @@ class Scope:
     def __init__(self, f: Arithmetic, values: Mapping[Any, Any], outer: Scope | None = None):
         self.f, self.outer, self.depth = f, outer, f.depth
         self.own, self.values = frozenset(values), dict(values)
+        self._inner: dict[Any, Scope] = {}
 
     def __call__(self, node: Any) -> Any:
         if self.outer is not None and self.own.isdisjoint(tm.free(node)):
@@ -107,13 +111,47 @@ class Scope:
 
     def _binder(self, node: Any) -> Ball:
         def body(variable: Ball) -> Ball:
-            return Scope(self.f, {node.variable: variable}, self)(node.body)
+            # Integrals over one range mostly have the same nodes, and parts in common.
+            key = node.variable, variable.value.shape, tuple(variable.value.flat)
+            if key not in self._inner:
+                if len(self._inner) > _MOST_SCOPES:
+                    del self._inner[next(iter(self._inner))]
+                self._inner[key] = Scope(self.f, {node.variable: variable}, self)
+            return self._inner[key](node.body)
 
         limits = self(node.lower), self(node.upper)
         if isinstance(node, tm.Integral):
+            if (value := self._by_antiderivative(node, *limits)) is not None:
+                return value
             marks = [self(x) for x in landmarks(node.body, node.variable)]
             return integral(self.f, body, *limits, marks)
         return (summation if isinstance(node, tm.Sum) else zero_between)(self.f, body, *limits)
+
+    def _by_antiderivative(self, node: Any, lower: Ball, upper: Ball) -> Ball | None:
+        """An integral of typed curves in closed form, which spares a nested quadrature."""
+        f, x = self.f, node.variable
+        curves = {function: self(function) for function in node.body.atoms(tm.Function)}
+        calls = {call: curves[call.function] for call in node.body.atoms(tm.Call)}
+        if not any(isinstance(curve, TypedCurve) for curve in curves.values()):
+            return None
+        bodies = {}
+        for call, curve in calls.items():
+            if tuple(call.arguments) != (x,) or any(call.orders):
+                return None
+            if isinstance(curve, TypedCurve):
+                bodies[call] = tm.substitute(curve.body, {curve.variables[0]: x})
+            elif isinstance(curve.source, Fraction):
+                bodies[call] = sympy.Rational(curve.source)
+        ends = np.concatenate([lower.value.ravel(), upper.value.ravel()])
+        primitive = antiderivative(tm.substitute(node.body, bodies), x)
+        if primitive is None or not finite(ends).all():
+            return None
+        grid = f.array(np.linspace(0, 1, 65)) * (ends.max() - ends.min()) + ends.min()
+        for curve in curves.values():
+            if curve.bounds:
+                curve(f, f.rounded(grid, 0, 4))
+        value = Scope(f, {x: upper}, self)(primitive) - Scope(f, {x: lower}, self)(primitive)
+        return f.where((upper.value == lower.value) & (upper.error + lower.error == 0), 0, value)
 
 
 class TypedCurve(Curve):

@@ -55,7 +55,8 @@ def _features(node: Any, variable: Symbol) -> list[Expr]:
     if isinstance(node, sympy.Pow) and node.exp.is_negative:
         base = node.base
         if base.is_Add and base.is_polynomial(variable) and not tm.contains(base, tm.Node):
-            return [base.diff(variable)]
+            return [base, base.diff(variable)]
+        return [base]
     return []
 
 

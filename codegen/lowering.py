@@ -120,7 +120,11 @@ class Lowering:
         if not (exponent.is_Rational and exponent.q <= 2):
             return self.graph.call("power", base, self(exponent))
         if exponent.q == 2:
-            base = self.graph.call("sqrt", base, sign=1)
+            outside = sympy.sqrt(abs(sympy.Rational(base.coefficient)))
+            factor = number(
+                Fraction(outside.p, outside.q) if outside.is_Rational and outside else 1
+            )
+            base = self.graph.call("sqrt", base.times(factor.raised(-2)), sign=1).times(factor)
         if not base.coefficient:
             base = self.graph.call("abs", base)
         return base.raised(exponent.p)

@@ -44,9 +44,9 @@ class Printer:
             if node.kind == "lambda":
                 variable, result = node.arguments
                 name, inner = f"_body{next(self.numbers)}", dict(texts)
-                inner[variable] = variable.name, ATOM
+                inner[variable] = variable.text, ATOM
                 lines = list(self._statements(list(reachable([result])), scope | {variable}, inner))
-                yield from ["", f"def {name}({variable.name}):"]
+                yield from ["", f"def {name}({variable.text}):"]
                 yield from (line and f"    {line}" for line in lines)
                 yield from [f"    return {inner[result][0]}", ""]
                 texts[node] = name, ATOM
@@ -64,7 +64,7 @@ class Printer:
         if node is self.graph.one or list(node.parts) == [self.graph.one]:
             return self.constant(Fraction(node.parts.get(self.graph.one, 1))), ATOM
         if node.kind == "leaf":
-            return node.name, ATOM
+            return node.text, ATOM
         if node.kind == "sum":
             return self._sum(node, texts)
         if node.kind == "product":

@@ -11,6 +11,8 @@ from sympy import Add, Expr, Mul, S, exp, log
 
 from symcalc import terms as tm
 
+_MOST_FACTORED = 60
+
 
 class Expm1(sympy.Function):
     """exp(x) - 1."""
@@ -56,13 +58,11 @@ def split_exponential(term: Expr) -> tuple[Expr, Expr]:
 
 
 def _merge(node: Any) -> Any:
-    """exp(a) exp(b) is exp(a + b), and integrals of one body over adjoining ranges are one."""
+    """exp(a) exp(b) is exp(a + b), and a polynomial that divides is factored."""
     if node.is_Mul:
         exponent, rest = split_exponential(node)
         if sum(isinstance(factor, exp) for factor in node.args) > 1:
-            return rest * exp(_merge(exponent), evaluate=exponent == 0)
-    if node.is_Add:
-        return _pair_off(node, _integral_part, _join_integrals)
+            return rest * exp(joined_integrals(exponent), evaluate=exponent == 0)
     if node.is_Pow and node.exp.is_negative and node.exp.is_Integer and node.base.is_Add:
         simple = all(x.is_Atom or x.is_Add or x.is_Mul or x.is_Pow for x in tm.subterms(node.base))
         if simple and node.base.is_polynomial() and len(node.base.args) <= 40:
@@ -75,7 +75,8 @@ def _pair_off(
     total: Expr, split: Callable[[Expr], tuple[Any, Expr] | None], join: Callable[[Any, Any], Any]
 ) -> Expr:
     """Replace each c * a - c * b by c * join(a, b), where `split` gives (a, c) and join agrees."""
-    done, waiting = [], []
+    done = []
+    waiting: list[tuple[Any, Expr, Expr]] = []
     for term in Add.make_args(total):
         if (pieces := split(term)) is None:
             done.append(term)
@@ -132,7 +133,9 @@ def _merge_logarithms(total: Any, base: Any) -> Any:
     inputs = [x for x in cofactors if x.is_Symbol]
     scaled = len(inputs) > 1 and Add(*(cofactors[x] for x in inputs)) == 0
     if scaled:
-        cofactors = {x / base if x in inputs else x: c for x, c in cofactors.items() if x != base}
+        for x in inputs:
+            cofactors[x / base] = cofactors.pop(x) + cofactors.get(x / base, 0)
+        cofactors = {x: c for x, c in cofactors.items() if x != 1 and c != 0}
     groups: dict[Any, list[tuple[Any, Any]]] = {}
     for x, cofactor in cofactors.items():
         size, shape = cofactor.as_content_primitive()
@@ -150,14 +153,17 @@ def _merge_logarithms(total: Any, base: Any) -> Any:
 
 
 def _conjugates(total: Any) -> Any:
-    """sqrt(a^2 + b) - a is b / (sqrt(a^2 + b) + a), for a positive a."""
+    """sqrt(a^2 + b) - a is b / (sqrt(a^2 + b) + a), for a positive a and a product b."""
     for term in total.args if total.is_Add else ():
         for root in Mul.make_args(term):
             if root.is_Pow and root.exp == S.Half and root.base.is_Add:
                 for square in root.base.args:
                     a = sympy.sqrt(square)
                     if a.is_positive and (other := -term / root * a) in total.args:
-                        quotient = sympy.factor_terms(root.base - square) / (root + a)
+                        small = sympy.factor_terms(root.base - square)
+                        if small.as_coeff_Mul()[1].is_Add:
+                            continue
+                        quotient = small / (root + a)
                         rest = (x for x in total.args if x not in (term, other))
                         return _conjugates(Add(*rest, term / root * quotient))
     return total
@@ -177,6 +183,45 @@ def _weigh(node: Any) -> Any:
             terms = (_weigh(_merge(exp(exponent) * x)) for x in factor.args)
             return rest / factor * Add(*terms)
     return node
+
+
+def _factor_numerators(total: Any) -> Any:
+    """Factor the terms over each denominator, where that splits them into several sums."""
+    if not total.is_Add or not 4 <= len(total.args) <= _MOST_FACTORED:
+        return total
+    groups: dict[Expr, list[Expr]] = {}
+    for term in total.args:
+        top, bottom = _over(term)
+        groups.setdefault(bottom, []).append(top)
+    parts = []
+    for bottom, tops in groups.items():
+        atoms = tm.ordered(_atom(x) for top in tops for x in Mul.make_args(top) if not x.is_number)
+        stand_ins = {x: sympy.Symbol(f"x{k}") for k, x in enumerate(atoms)}
+        hidden = Add(*(Mul(*(_hide(x, stand_ins) for x in Mul.make_args(top))) for top in tops))
+        factored = sympy.factor(hidden) if len(tops) > 3 and len(atoms) <= 12 else hidden
+        if factored.is_Mul and sum(x.as_base_exp()[0].is_Add for x in factored.args) > 1:
+            parts.append(factored.xreplace({y: x for x, y in stand_ins.items()}) * bottom)
+        else:
+            parts += (top * bottom for top in tops)
+    return Add(*parts)
+
+
+def _over(term: Expr) -> tuple[Expr, Expr]:
+    """A term as the product of its positive powers, and that of its negative ones."""
+    below, above = sympy.sift(
+        Mul.make_args(term), lambda x: x.is_Pow and x.exp.is_negative is True, binary=True
+    )
+    return Mul(*above), Mul(*below)
+
+
+def _atom(factor: Expr) -> Expr:
+    return factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+
+
+def _hide(factor: Expr, stand_ins: Any) -> Expr:
+    if factor.is_number:
+        return factor
+    return stand_ins[_atom(factor)] ** (1 if _atom(factor) is factor else factor.exp)
 
 
 def _normal_part(term: Expr) -> tuple[Any, Expr]:
@@ -224,6 +269,15 @@ def _absorb(node: Any) -> Any:
     return node
 
 
+@lru_cache(1 << 12)
+def joined_integrals(node: Any) -> Any:
+    """The same term with each difference of two integrals from one limit as one integral."""
+    if not tm.contains(node, tm.Integral):
+        return node
+    node = tm.map_parts(node, joined_integrals)
+    return _pair_off(node, _integral_part, _join_integrals) if node.is_Add else node
+
+
 merged = bottom_up(_merge)
 _stabilised = bottom_up(_stabilise)
 _absorbed = bottom_up(_absorb)
@@ -250,4 +304,4 @@ def stable_form(expression: Expr) -> Expr:
 def fast_form(expression: Expr) -> Expr:
     """An equal expression in few elementary functions, whose error is easy to bound."""
     expression = expression.replace(tm.Exprel, lambda x: (exp(x) - 1) / x)
-    return bottom_up(_weigh)(_tidied(exponential_form(expression)))
+    return bottom_up(_weigh)(bottom_up(_factor_numerators)(_tidied(exponential_form(expression))))

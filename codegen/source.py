@@ -106,7 +106,8 @@ class Unit:
 
     def evaluator(self) -> str:
         """The table of forms and hypotheses, after any functions that it refers to."""
-        formula, helpers = self.formula, []
+        formula = self.formula
+        helpers: list[str] = []
 
         def term(expression: Expr) -> str:
             names = [self.names[x.name] for x in formula.inputs_of(expression)]
@@ -158,12 +159,11 @@ class Unit:
             for _, op, x in formula.tests
             if set(formula.inputs_of(x)) <= set(formula.needed)
         ]
-        if None in tests:
-            tests = ["not check"]
-        elif tests:
-            tests = [f"(not check or ({' and '.join(map(str, tests))}))"]
+        if tests:
+            plainly = "False" if None in tests else " and ".join(map(str, tests))
+            kinds.append(f"(not check or ({plainly}))")
         call = f"{self._prefix}_fast({', '.join(['_SCALAR', *self._needed])})"
-        condition = " and ".join([*kinds, *tests]) or "True"
+        condition = " and ".join(kinds) or "True"
         if len(condition) > _WIDTH - 16:
             pieces = textwrap.wrap(
                 condition, _WIDTH - 12, break_long_words=False, break_on_hyphens=False

@@ -105,9 +105,11 @@ class _Check:
             a, b = point[function.name], other[function.name]
             b = math.copysign(b, a) if not self._has_range(function) else b
             xs = [tm.fresh() for _ in function.parameters]
-            body = _blend(sympy.Rational(a), sympy.Rational(b))(*xs)
+            of_time = list(map(str, function.parameters)) == ["t"]
+            fading = sympy.exp(-xs[0] / 4) if of_time else 1 / (1 + sum(x * x for x in xs) / 16)
+            body = sympy.Rational(b) + (sympy.Rational(a) - sympy.Rational(b)) * fading
             typed[function.name] = TypedCurve(function.name, body, xs)
-            given[function.name] = _blend(a, b)
+            given[function.name] = sympy.lambdify(xs, body, "numpy")
         if (want := self._reference(point, typed)) is not None:
             done = self._compare("a call with functions", given, want, self._call, False)
             self.points += done
@@ -144,7 +146,8 @@ class _Check:
         table = self.module[self.unit.table]
         for form in table.forms:
             alone = table._replace(fast=None, forms=[form])
-            yield f"the form {form.__name__}", *alone.attempt(self._keywords(arrays))
+            values, claimed = alone.attempt(self._keywords(arrays))
+            yield f"the form {form.__name__}", values, claimed
 
     def _compare(
         self, how: str, point: Mapping[str, Any], want: Any, run: Callable[..., Any], strict: bool
@@ -178,7 +181,3 @@ class _Check:
         shown = " ".join(f"{k}={'<function>' if callable(v) else v}" for k, v in point.items())
         name = self.formula.name
         return SymcalcError(f"the code for {name} fails its check: at {shown}, {how} {what}")
-
-
-def _blend(start: Any, end: Any) -> Callable[..., Any]:
-    return lambda *xs: end + (start - end) / (1 + sum(x * x for x in xs) / 16)

@@ -97,7 +97,8 @@ class Curve:
 
 def extrapolate(f: Arithmetic, estimate: Callable[[float], Ball]) -> Ball:
     """Ridders' method: the limit at 0 of an even function of the step."""
-    best, row = Ball(f, f.array(math.nan), f.array(math.inf)), []
+    best = Ball(f, f.array(math.nan), f.array(math.inf))
+    row: list[Ball] = []
     for level in range(2, 2 + max(12, f.bits // 8)):
         above, row = row, [estimate(2.0**-level)]
         for j, coarser in enumerate(above, 1):

@@ -53,7 +53,9 @@ def blocks(arrays: Mapping[str, Any], size: int) -> Iterator[tuple[slice, dict[s
         buffersize=size,
     )
     for parts in stretches:
-        block = dict(zip(varying, parts if len(varying) > 1 else [parts], strict=True))
+        block: dict[str, Any] = dict(
+            zip(varying, parts if len(varying) > 1 else [parts], strict=True)
+        )
         start, length = stretches.iterindex, len(next(iter(block.values())))
         yield slice(start, start + length), {**fixed, **block}
 
@@ -130,7 +132,8 @@ class Evaluator(NamedTuple):
         self, given: Mapping[str, Any], convert: Callable[..., Any], check: bool, exact: bool
     ) -> tuple[dict[str, Any], dict[str, Any]]:
         """The inputs that are numbers; then the callables, and those that others fix."""
-        numbers, others = {}, {}
+        numbers: dict[str, Any] = {}
+        others: dict[str, Any] = {}
         for name, value in completed(given, self.names, self.fixed).items():
             if isinstance(value, Term):
                 others[name] = value

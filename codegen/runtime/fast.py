@@ -1,8 +1,8 @@
 """Plain double precision, for one point or for a block of them.
 
 A fast form is written once against these namespaces. It returns its value and a first-order
-bound on the relative error in roundings. The bound only grows with the magnitudes that it reads
-through `most`, `top`, `below` and `slope`, and as those read through `least` and `bottom` shrink. So one
+bound on the relative error in roundings. The bound grows with the magnitudes that it reads through
+`most`, `top`, `below` and `slope`, and as those read through `least` and `bottom` shrink. So one
 number, made from the extremes of a block or of a pool of points, can vouch for all of them.
 """
 

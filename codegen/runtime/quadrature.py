@@ -98,9 +98,17 @@ def towards_end(f: Arithmetic, body: Integrand, inner: Any, end: Any) -> Ball:
         weight = np.where(far, stretch, stretch * abs(span))
         return f.inside(body, f.rounded(u, 0)) * f.rounded(weight, 0, 4)
 
+    # Go only as far as the body can be evaluated. What is left out counts as error.
+    axes = (-1, *[1] * inner.ndim)
+    ladder = f.array([1, 0.94, 0.88, 0.75, 0.5, 0.25, 0.12, 0.06, 0.03]).reshape(axes) * reach
+    trial = sample(ladder)
+    ladder, sizes = np.broadcast_arrays(ladder, abs(trial.value) + trial.error)
+    usable = np.logical_and.accumulate(finite(sizes)[::-1])[::-1]
+    rung = np.argmax(usable, axis=0)[None]
+    reach, last = (np.take_along_axis(x, rung, axis=0)[0] for x in (ladder, sizes))
     steps = f.array([0, *(2.0**-k for k in range(f.bits.bit_length(), -1, -2)), 1])
-    result = refine(f, sample, steps.reshape(-1, *[1] * inner.ndim) * reach)
-    rest = np.where(reach > 0, abs(sample(reach[None]).value[0]) * 8, reach)
+    result = refine(f, sample, np.unique(steps).reshape(axes) * reach)
+    rest = np.where(far | (span != 0), last * 8, span)
     if np.any(rest * rest > result.value * result.value * f.tolerance):
         f.trouble = "an integral does not converge"
     return Ball(f, result.value, result.error + rest)

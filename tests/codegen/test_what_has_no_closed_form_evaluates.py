@@ -54,6 +54,7 @@ CASES = {
         lambda: mpmath.ncdf(-0.9 / 2**0.5) + math.exp(-0.2) * mpmath.ncdf(-0.1 / 2**0.5),
     ),
     "singular at both ends": (integral(1 / sqrt(u * (T - u)), 0, T), {"T": 3}, lambda: math.pi),
+    "hole": (integral(sympy.sin(u) / u, -1, 1) * x, {"x": 1}, lambda: 2 * mpmath.si(1)),
     "logarithm": (integral(log(u), 0, T), {"T": 1}, lambda: -1),
     "boundary layer": (integral(exp(-x * u), 0, T), {"x": 1e7, "T": 30}, lambda: 1e-7),
     "swapped limits": (integral(u**2, T, 1), {"T": 4}, lambda: -21),

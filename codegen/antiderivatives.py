@@ -1,0 +1,37 @@
+"""Integrals of polynomials times exponentials, which is what most typed curves give."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import sympy
+from sympy import Add, Expr, Mul, Symbol, exp
+
+from codegen.rewrites import split_exponential
+from symcalc import terms as tm
+
+_HIGHEST_DEGREE = 12
+
+
+@lru_cache(1 << 10)
+def antiderivative(body: Expr, x: Symbol) -> Expr | None:
+    """An antiderivative of a sum of terms c x^k exp(a x + b) with rational a, else None."""
+    for node in tm.subterms(body):
+        whole_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= _HIGHEST_DEGREE
+        simple = node.is_Atom or node.is_Add or node.is_Mul or whole_power or isinstance(node, exp)
+        if isinstance(node, tm.Node) or (x in tm.free(node) and not simple):
+            return None
+    parts = []
+    for term in Add.make_args(sympy.expand(body)):
+        constant, varying = term.as_independent(x, as_Add=False)
+        exponent, power = split_exponential(varying)
+        rate = exponent.diff(x)
+        if not rate.is_Rational or not power.is_polynomial(x):
+            return None
+        if rate == 0:
+            parts.append(constant * power * x / (sympy.degree(power, x) + 1))
+        sign = 1
+        while rate != 0 and power != 0:  # by parts
+            parts.append(Mul(sign, constant, power / rate, exp(exponent)))
+            sign, power = -sign, power.diff(x) / rate
+    return Add(*parts)
