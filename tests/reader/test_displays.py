@@ -166,3 +166,8 @@ def test_skip_passes_over_one_display():
 def test_what_sympy_cancels_is_kept(body, nonzero):
     (step,) = steps(body)
     assert step.nonzero == tuple(map(formula, nonzero))
+
+
+def test_a_step_keeps_its_two_members_as_text_without_macros():
+    (step,) = steps(r"\def\half{\tfrac12}\[ a=\half\left(-b+x\right). \]")
+    assert step.source_text == r"a = \frac{1}{2}(-b + x)"

@@ -115,7 +115,7 @@ def walk(tokens: Tokens) -> Iterator[Token]:
 
 def shown(tokens: Iterable[Token], *, tight: bool = False) -> str:
     """LaTeX without macros. If `tight`, it has only the spaces that TeX needs."""
-    pieces = [""]
+    pieces, after_sign = [""], False
     for token in tokens:
         if token.parts:
             inside = tuple(shown(part, tight=tight) for part in token.parts)
@@ -125,7 +125,9 @@ def shown(tokens: Iterable[Token], *, tight: bool = False) -> str:
             piece = rf"\text{{ {token.note} }}"
         else:
             piece = _SHOWN.get(token.text, token.text)
-        apart = not tight and (token.spaced or token.text in _SPACED) and token.text not in "^_"
+        is_sign = token.text in _SPACED
+        apart = not tight and (token.spaced or is_sign or after_sign) and token.text not in "^_"
+        after_sign = is_sign and len(pieces) > 1 and not after_sign
         if apart or (piece[0].isalpha() and re.search(r"\\[A-Za-z]+$", pieces[-1])):
             pieces.append(" ")
         pieces.append(piece)

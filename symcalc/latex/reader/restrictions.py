@@ -10,10 +10,10 @@ from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.latex.reader.claims import blamed_on
+from symcalc.latex.reader.contradictions import contradiction
 from symcalc.latex.reader.cursor import Tokens, shown, texts
 from symcalc.latex.reader.formulas import events, lookup
 from symcalc.latex.reader.formulas.parser import Parser
-from symcalc.latex.reader.hypotheses import contradiction
 from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import Scope
 from symcalc.latex.reader.suggestions import Undeclared

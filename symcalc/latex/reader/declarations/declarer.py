@@ -10,11 +10,11 @@ from sympy import Symbol
 
 from symcalc import terms as tm
 from symcalc.latex.reader import claims
+from symcalc.latex.reader.contradictions import refuse_contradiction
 from symcalc.latex.reader.declarations import definitions, names, statements
 from symcalc.latex.reader.declarations.arguments import Arguments
 from symcalc.latex.reader.declarations.phrases import Phrase
 from symcalc.latex.reader.document import Document
-from symcalc.latex.reader.hypotheses import refuse_contradiction
 from symcalc.latex.reader.paper import Step
 from symcalc.latex.reader.scope import Scope, name_of
 from symcalc.latex.reader.tokens import Token, Unreadable
