@@ -6,6 +6,11 @@ from symcalc.kernel.rules import Rule
 from theorems.lemmas.cox import by_cox_law
 from theorems.lemmas.key import by_key_lemma
 from theorems.rules import conditioning, differentials, enlargement, martingales, projections
+from theorems.rules.antiderivatives import fundamental_theorem, telescoping
+from theorems.rules.feynman_kac import feynman_kac
+from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
+from theorems.solvers.antiderivatives import antiderivative, antidifference
+from theorems.solvers.riccati import affine_martingale
 
 Stage = tuple[Rule, ...]
 
@@ -24,15 +29,20 @@ STAGES: tuple[Stage, ...] = (
     (differentials.no_fixed_jump,),
     (conditioning.tower,),
     (conditioning.independence,),
+    (projections.optional_stopping,),
     (enlargement.no_later_news, by_cox_law),
+    (gaussian_mean(antiderivative),),
     (conditioning.bayes,),
     (enlargement.immersion,),
     (conditioning.split_at_default, by_key_lemma),
     (by_cox_law, enlargement.conditional_law, differentials.expand_differential),
     (projections.dual_projection, *PATHWISE),
     (projections.project_integrand, by_cox_law),
+    (feynman_kac(affine_martingale),),
     (martingales.dynkin,),
     (conditioning.fubini,),
+    (fundamental_theorem(antiderivative), telescoping(antidifference), normal_integral),
+    (gaussian_density(antiderivative),),
 )
 
 # These close the gap between the last lines of the two sides.
@@ -44,5 +54,6 @@ PROCESSES: Stage = (
     martingales.zero_drift,
     martingales.bayes_criterion,
     differentials.path_from_differential,
+    martingales.continuous_martingale,
     enlargement.immersion_persists,
 )

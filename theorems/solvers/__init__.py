@@ -1,0 +1,1 @@
+"""Guesses at closed forms. A rule checks each one, so nothing here is trusted."""
