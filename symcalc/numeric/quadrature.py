@@ -43,7 +43,7 @@ class Quadrature:
     budget: Budget
 
     def between(self, a: Any, b: Any, values: Values) -> Any:
-        """The integral over a finite range. The body may vanish fast at an end where it is singular."""
+        """Over a finite range. The body may be singular at an end if it vanishes fast there."""
         if not (a.is_finite() and b.is_finite()):
             return NAN
         x, values = self.term.variable, {symbol: values[symbol] for symbol in free(self.term)}
@@ -140,7 +140,7 @@ class Quadrature:
         return result.real
 
     def _enclosure(self, piece: arb, whole: Span, values: Values) -> arb:
-        """The body on a real ball. It may be undefined at an end of the range, like sqrt(x) at 0."""
+        """The body on a real ball. It may be undefined at an end of the range."""
         value = self.body({**values, self.term.variable: piece})
         if value.is_finite():
             return value

@@ -16,6 +16,14 @@ from theorems.refutation.explicit.world import World, names_in, start_of
 
 Hypotheses = tuple[tm.Statement, ...]
 _KINDS = (tm.Function, tm.RandomTime, tm.Filtration, tm.Named, tm.Variable)
+_IMPOSSIBLE = tm.Relation(0, "<", 0)
+"""Stands for a hypothesis that is not understood, so that no model is built."""
+_STATEMENTS = {
+    *(tm.Relation, tm.ForAll, tm.Has, tm.Integer, tm.FunctionSign),
+    *(tm.Measurable, tm.Independent, tm.Bounded, tm.Integrable),
+    *(tm.Contains, tm.TrivialStart, tm.Immersed, tm.ContinuousMartingales),
+    *(tm.Avoids, tm.StoppingTime, tm.Brownian, tm.Poisson, tm.Cox, tm.Dynamics, tm.Density),
+}
 _STOCHASTIC = (tm.Process, tm.Expectation, tm.Variable, tm.RandomTime, tm.Call)
 
 
@@ -116,12 +124,12 @@ class Blueprint:
     def _define(self, name: Any, meaning: Any) -> None:
         is_taken = name in self.fixed or any(name in stated.processes for stated in self.brownians)
         if is_taken or not isinstance(name, tm.Named | tm.RandomTime | tm.Measure) or name == tm.P:
-            self.conditions.append(tm.Relation(0, "<", 0))  # no model is built
+            self.conditions.append(_IMPOSSIBLE)
         elif meaning is not None:
             self.fixed[name] = meaning
 
     def _read(self, h: tm.Statement) -> None:
-        self.conditions.append(h)
+        self.conditions.append(h if type(h) in _STATEMENTS else _IMPOSSIBLE)
         if isinstance(h, tm.Brownian):
             for process in h.processes:
                 self._define(process, None)

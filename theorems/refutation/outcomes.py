@@ -64,6 +64,7 @@ class Run:
     ):
         self.trial, self.world, self.seed, self.budget = trial, world, seed, budget
         marks = sorted({*marks, *([] if trial.time is None else [trial.time])})
+        self.has_compared = False
         self.gaps = list(pairwise([*marks, marks[-1] + 2]))
 
     def failure(self, outcomes: int, paths: int) -> Failure | None:
@@ -123,6 +124,7 @@ class Run:
         if trial.running:
             u = order.near(trial.time) if trial.time else order.beside(S.Zero, 1)
         for comparison in trial.compare(reader, u):
+            self.has_compared = True
             gap = comparison.left - comparison.right
             if gap == 0 and 0 in ALLOWED_SIGNS[comparison.op]:
                 continue

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
 from sympy import Rational, S
 
 from symcalc import terms as tm
-from symcalc.errors import ModelError
+from symcalc.errors import ModelError, SymcalcError
 from symcalc.model.model import Model
 from symcalc.numeric import Budget, Exhausted, Undecided
 from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, separate
@@ -23,7 +23,11 @@ from theorems.refutation.points import PLAIN, special_cases
 from theorems.refutation.trials import trials
 from theorems.refutation.wording import describe
 from theorems.refutation.worlds import is_model, world
+from theorems.search.evaluation import evaluate
 from theorems.verdict import Witness
+
+Case = tuple[int, tm.Relation | None]
+"""A seed, and a relation that the constants are to satisfy."""
 
 _MARKS = 6
 _CHECKS = 1_000_000
@@ -43,8 +47,9 @@ class _Effort:
     finite: float
 
 
-_QUICK = _Effort(steps=50_000, trial=30_000, before=2, after=2, outcomes=3, paths=2, finite=0.02)
-_FULL = _Effort(steps=1_000_000, trial=400_000, before=5, after=60, outcomes=12, paths=5, finite=1)
+_QUICK = _Effort(steps=25_000, trial=20_000, before=1, after=2, outcomes=3, paths=2, finite=0.02)
+_PLAIN = replace(_QUICK, steps=100_000, trial=60_000)
+_FULL = _Effort(steps=900_000, trial=300_000, before=5, after=60, outcomes=12, paths=5, finite=1)
 
 
 def refute(model: Model, claim: Any, *, quick: bool = False) -> Witness | None:
@@ -66,102 +71,116 @@ def refute(model: Model, claim: Any, *, quick: bool = False) -> Witness | None:
 
 
 def _by_specialisation(model: Model, claim: tm.Statement, effort: _Effort) -> Witness | None:
-    own, others = separate(model.hypotheses, claim)
-    plan, checks = _plan(model, own, claim), Budget(_CHECKS)
-    budget = Budget(effort.steps)
-    witness = _first(claim, plan, _worlds(plan, claim, effort, budget), effort, budget, checks)
-    if witness is None or not all(_is_satisfiable(_plan(model, group)) for group in others):
+    search = _Search(model, claim)
+    witness = search.run(effort)
+    if witness or search.has_compared or effort is _QUICK:
+        return witness
+    return _with_closed_forms(model, claim)
+
+
+def _with_closed_forms(model: Model, claim: tm.Statement) -> Witness | None:
+    """Let the kernel work out the expectations. Its obligations become hypotheses to verify."""
+    if not isinstance(claim, tm.Relation) or tm.contains(claim, tm.Differential):
         return None
-    # A claim that is known to be false often fails with every constant 1, too.
-    budget = Budget(2 * _QUICK.steps)
-    plain = ((PLAIN, each) for seed in [PLAIN] if (each := world(plan, seed, None, budget)))
-    return _first(claim, plan, plain, _QUICK, budget, checks) or witness
+    facts = []
+    for part in dict.fromkeys(tm.subterms(claim)):
+        if isinstance(part, tm.Expectation) and tm.free(part) <= tm.free(claim):
+            with suppress(SymcalcError):
+                facts.append(evaluate(model, part))
+    facts = [fact for fact in facts if not tm.contains(tm.unfold(fact.right), tm.Expectation)]
+    if not facts:
+        return None
+    closed = tm.unfold(tm.substitute(claim, {fact.left: fact.right for fact in facts}))
+    owed = (obligation.statement for fact in facts for obligation in fact.obligations)
+    witness = _Search(model.assuming(*owed), closed).run(_FULL)
+    forms = tuple((str(fact.left), str(fact.right)) for fact in facts)
+    return witness and replace(witness, values=witness.values + forms)
 
 
-def _first(
-    claim: tm.Statement,
-    plan: Blueprint,
-    worlds: Iterator[tuple[int, World]],
-    effort: _Effort,
-    budget: Budget,
-    checks: Budget,
-) -> Witness | None:
-    with suppress(Exhausted):
-        for seed, concrete in worlds:
-            with suppress(Undecided, ModelError, RecursionError):
-                failure = _in_world(claim, plan, concrete, seed, effort, budget)
-                if failure and is_model(plan, concrete, checks):
-                    return describe(failure, claim, plan, concrete)
-    return None
+class _Search:
+    def __init__(self, model: Model, claim: tm.Statement) -> None:
+        self.model, self.claim = model, claim
+        own, self.others = separate(model.hypotheses, claim)
+        self.plan = self._plan(own, names_in(claim))
+        self.checks = Budget(_CHECKS)
+        self.has_compared = False
 
+    def run(self, effort: _Effort) -> Witness | None:
+        witness = self._first(self._cases(effort), effort)
+        if witness is None or not all(map(self._is_satisfiable, self.others)):
+            return None
+        # A claim that is known to be false often fails with every constant 1, too.
+        return self._first([(PLAIN, None)], _PLAIN) or witness
 
-def _plan(model: Model, hypotheses: Hypotheses, claim: tm.Statement | None = None) -> Blueprint:
-    mentioned = frozenset().union(*map(names_in, hypotheses))
-    extra = frozenset() if claim is None else names_in(claim) - mentioned
-    return blueprint(hypotheses, extra, tuple(t for t in model.time_symbols if t in mentioned))
+    def _plan(self, hypotheses: Hypotheses, names: frozenset[Any] = frozenset()) -> Blueprint:
+        mentioned = frozenset().union(*map(names_in, hypotheses))
+        times = tuple(time for time in self.model.time_symbols if time in mentioned)
+        return blueprint(hypotheses, names - mentioned, times)
 
+    def _is_satisfiable(self, hypotheses: Hypotheses) -> bool:
+        plan, budget = self._plan(hypotheses), Budget(_CHECKS)
+        cases: list[Case] = [(seed, None) for seed in (PLAIN, *range(8))]
+        cases += [(0, tm.equal(symbol, 0)) for symbol in plan.symbols]
+        with suppress(Exhausted):
+            found = (world(plan, *case, budget) for case in cases)
+            return any(each and is_model(plan, each, budget) for each in found)
+        return False
 
-def _is_satisfiable(plan: Blueprint) -> bool:
-    with suppress(Exhausted):
-        budget = Budget(_FULL.steps)
-        cases = [(seed, None) for seed in range(8)] + [(0, tm.equal(x, 0)) for x in plan.symbols]
-        found = (world(plan, seed, wanted, budget) for seed, wanted in cases)
-        return any(each and is_model(plan, each, budget) for each in found)
-    return False
-
-
-def _worlds(
-    plan: Blueprint, claim: tm.Statement, effort: _Effort, budget: Budget
-) -> Iterator[tuple[int, World]]:
-    """Ordinary points, then special and ordinary ones in turn. No model is given twice."""
-
-    def cases() -> Iterator[tuple[int, tm.Relation | None]]:
+    def _cases(self, effort: _Effort) -> Iterator[Case]:
+        """Ordinary points, then special and ordinary ones in turn."""
         yield from ((seed, None) for seed in range(effort.before))
         seeds = iter(range(effort.before, effort.before + effort.after))
-        for k, wanted in enumerate(special_cases(plan, claim)):
-            yield (k % 5 if plan.unknowns else 0), wanted
-            if k % 3 == 2 and effort is _FULL and (seed := next(seeds, None)):
+        for k, wanted in enumerate(special_cases(self.plan, self.claim)):
+            yield (k % effort.before if self.plan.unknowns else 0), wanted
+            if k % 3 == 2 and (seed := next(seeds, None)):
                 yield seed, None
         yield from ((seed, None) for seed in seeds)
 
-    seen: set[frozenset[Any]] = set()
-    for seed, wanted in cases():
-        if concrete := world(plan, seed, wanted, budget):
-            names = concrete.reach(claim) & concrete.meanings.keys()
-            key = frozenset((name, concrete[name]) for name in names)
-            if key not in seen or (seed < effort.before and wanted is None and tm.is_random(claim)):
+    def _first(self, cases: Iterable[Case], effort: _Effort) -> Witness | None:
+        budget, seen = Budget(effort.steps), set()
+        with suppress(Exhausted):
+            for seed, wanted in cases:
+                if (concrete := world(self.plan, seed, wanted, budget)) is None:
+                    continue
+                names = concrete.reach(self.claim) & concrete.meanings.keys()
+                key = frozenset((name, concrete[name]) for name in names)
+                # The first seeds differ in their paths even where their models agree.
+                if key in seen and (seed >= effort.before or wanted is not None):
+                    continue
+                with suppress(Undecided, ModelError, RecursionError):
+                    if failure := self._in_world(concrete, seed, effort, budget):
+                        if is_model(self.plan, concrete, self.checks):
+                            return describe(failure, self.claim, self.plan, concrete)
+                        continue
                 seen.add(key)
-                yield seed, concrete
+        return None
 
-
-def _in_world(
-    claim: tm.Statement,
-    plan: Blueprint,
-    concrete: World,
-    seed: int,
-    effort: _Effort,
-    budget: Budget,
-) -> Failure | None:
-    marks = _marks(claim, plan, concrete)
-    for trial in trials(claim, plan, concrete, marks, seed):
-        try:
+    def _in_world(
+        self, concrete: World, seed: int, effort: _Effort, budget: Budget
+    ) -> Failure | None:
+        marks = self._marks(concrete)
+        # At equal times an expectation may be trivial.
+        is_ordinary = len({S.Zero, *map(concrete.__getitem__, self.plan.times)}) > len(
+            self.plan.times
+        )
+        for trial in trials(self.claim, self.plan, concrete, marks, seed):
             run = Run(trial, concrete, marks, seed, Budget(effort.trial, budget))
-            if failure := run.failure(effort.outcomes, effort.paths):
-                return failure
-        except Exhausted:
-            budget.spend(0)
-    return None
+            with suppress(Exhausted):
+                if failure := run.failure(effort.outcomes, effort.paths):
+                    return failure
+            self.has_compared |= run.has_compared and is_ordinary
+            budget.spend(0)  # raises if it was not only the trial's share that ran out
+        return None
 
-
-def _marks(claim: tm.Statement, plan: Blueprint, concrete: World) -> list[Rational]:
-    """0 and the times at which something in a claim may change."""
-    names = concrete.reach(claim)
-    found = [concrete[name] for name in (*plan.times, REVEAL) if name in names]
-    meanings = [concrete.meanings.get(name, S.Zero) for name in tm.ordered(names)]
-    for term in (claim, *meanings):
-        for part in tm.subterms(term):
-            if isinstance(part, _TIMED) and part is not claim:
-                times = part.outside if isinstance(part, tm.Integral) else part.args
-                found += [concrete.meanings.get(x) if x.is_Symbol else x for x in times]
-    marks = dict.fromkeys(x for x in found if x is not None and x.is_Rational and x > 0)
-    return sorted([S.Zero, *list(marks)[:_MARKS]])
+    def _marks(self, concrete: World) -> list[Rational]:
+        """0 and the times at which something in the claim may change."""
+        names = concrete.reach(self.claim)
+        found = [concrete[name] for name in (*self.plan.times, REVEAL) if name in names]
+        meanings = [concrete.meanings.get(name, S.Zero) for name in tm.ordered(names)]
+        for term in (self.claim, *meanings):
+            for part in tm.subterms(term):
+                if isinstance(part, _TIMED) and part is not self.claim:
+                    times = part.outside if isinstance(part, tm.Integral) else part.args
+                    found += [concrete.meanings.get(x) if x.is_Symbol else x for x in times]
+        marks = dict.fromkeys(x for x in found if x is not None and x.is_Rational and x > 0)
+        return sorted([S.Zero, *list(marks)[:_MARKS]])

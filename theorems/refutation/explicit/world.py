@@ -52,7 +52,7 @@ class World:
 
     A symbol means a number; a function a tuple of its parameters and its body; a process another
     process or its `Dynamics`; a variable a term; a random time its `Cox` statement or a number; a
-    filtration another one; a measure its `Density`. The coin means the symbol for the time at which it is shown.
+    filtration another one; a measure its `Density`. The coin means `REVEAL`.
     `times` lists the random times, each after those that its hazard may depend on.
     `horizon` is a first guess at a time by which all that matters has happened.
     """
