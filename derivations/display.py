@@ -4,47 +4,68 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from typing import Any
 
 from click import style
 
 from derivations.result import SOLE_PART, Result
-from symcalc.kernel.fact import Fact
+from symcalc import terms as tm
 from symcalc.latex.outline import Reason, Step, outline
-from symcalc.terms import Relation
+from symcalc.latex.setting import is_defined
 from theorems.quantity import Quantity
 
 _bold = partial(style, bold=True)
 
 
 def result_text(result: Result, *, brief: bool = False) -> str:
-    facts = result.facts.values()
-    hypotheses = dict.fromkeys(x for fact in facts for x in fact.hypotheses)
-    in_order = sorted(hypotheses, key=(*result.model.hypotheses, *hypotheses).index)
-    names = {x: f"H{k}" for k, x in enumerate(in_order, 1)}
-    lines = [_bold(f"{result.id}: {result.title}")]
+    """Each part stands with its own hypotheses, since parts may hold in different models."""
+    lines = [_bold(result.id if result.title == result.name else f"{result.id}: {result.title}")]
     lines += [f"Source: {result.source}"] if result.source else []
     lines += [f"Partial: {result.partial}"] if result.partial else []
-    lines += _section("Hypotheses", (f"{name}. {x}" for x, name in names.items()))
-
-    shown: dict[object, str] = dict(names.items())
-    earlier: set[Fact] = set()
+    earlier: dict[object, str] = {}
+    explained: set[object] = set()
     for part, fact in result.facts.items():
-        which = "" if part == SOLE_PART else f" ({part})"
+        used = dict.fromkeys([*(x for x in fact.scope if x in fact.hypotheses), *fact.hypotheses])
+        names = {x: f"H{k}" for k, x in enumerate(used, 1)}
         steps = outline(fact, earlier, brief=brief)
-        lines += _section(f"Steps{which}", _steps(steps, shown))
-        lines += _section(f"Result{which}", [str(fact.statement)])
-        shown[fact] = f"part {part}"
-        earlier.add(fact)
-
-    obligations = dict.fromkeys(x for fact in facts for x in fact.obligations)
-    lines += _section("Obligations", map(str, obligations))
-    if result.quantity is not None:
-        lines += _section("Closed form", _closed_form(result.quantity))
+        said = [*used, *(line.statement for step in steps for line in step.lines)]
+        defined = dict.fromkeys(x for y in said for x in tm.subterms(y) if is_defined(x))
+        new = sorted(
+            (x for x in defined if x not in explained),
+            key=lambda x: len(x.atoms(tm.Defined, tm.Abbreviation)),
+        )
+        explained.update(new)
+        body = [
+            *(_section("Definitions", map(_definition, new)) if new else ()),
+            *_section("Hypotheses", (f"{name}. {x}" for x, name in names.items())),
+            *_section("Steps", _steps(steps, earlier | names)),
+            *_section("Result", [str(fact.statement)]),
+            *_section("Obligations", map(str, fact.obligations)),
+        ]
+        if result.quantity is not None and result.quantity.fact.statement == fact.statement:
+            body += _section("Closed form", _closed_form(result.quantity))
+        if part != SOLE_PART:
+            body = [_bold(f"Part: {part}"), *(f"  {line}" for line in body)]
+        lines += ["", *body]
+        earlier[fact] = f"part '{part}'"
     return "\n".join(lines)
 
 
 def _section(title: str, lines: Iterable[str]) -> list[str]:
-    return ["", _bold(title), *([f"  {line}" for line in lines] or ["  none"])]
+    lines = list(lines) or ["none"]
+    if len(lines) == 1:
+        return [f"{_bold(title)}: {lines[0]}"]
+    return [f"{_bold(title)}:", *(f"  {line}" for line in lines)]
+
+
+def _definition(name: Any) -> str:
+    if isinstance(name, tm.Enlarged):
+        return f"{name} = {tm.Enlarged('', *name.args[1:])}"
+    if isinstance(name, tm.Defined):
+        time = tm.real("u") if tm.TIME in tm.free(name) else tm.TIME
+        return f"{name(time)} = {name.meaning(time)}"
+    alias = name(*map(tm.real, map(str, name.parameters)))
+    return f"{alias} = {alias.meaning}"
 
 
 def _steps(steps: list[Step], shown: Mapping[object, str]) -> Iterator[str]:
@@ -55,7 +76,7 @@ def _steps(steps: list[Step], shown: Mapping[object, str]) -> Iterator[str]:
         margin = " " * len(mark)
         for position, line in enumerate(step.lines):
             said, why = line.statement, style(f"   [{_why(line.reason, names)}]", dim=True)
-            if len(step.lines) == 1 or not isinstance(said, Relation):
+            if len(step.lines) == 1 or not isinstance(said, tm.Relation):
                 yield f"{mark}{said}{why}"
                 continue
             if position == 0:
@@ -67,7 +88,7 @@ def _why(reason: Reason, names: Mapping[object, str]) -> str:
     words = [rule.name for rule in reason.rules]
     words += [names.get(lemma) or str(lemma.label) for lemma in reason.lemmas]
     words += [names.get(x) or str(x) for x in (*reason.steps, *reason.hypotheses)]
-    return ", ".join(words) or "algebra"
+    return ", ".join(words) or "directly"
 
 
 def _closed_form(quantity: Quantity) -> Iterator[str]:

@@ -11,12 +11,10 @@ import theorems
 from derivations.checking.outcome import Outcome, status_of
 from derivations.checking.workers import Failure, Workers
 from derivations.index import suggestion
-from symcalc.errors import ModelError, Refusal, SymcalcError
+from symcalc.errors import Refusal, SymcalcError
 from symcalc.kernel.fact import Fact
 from symcalc.latex.reader import Paper, Step, Unread
-from symcalc.model.consistency import ensure_consistent
 from symcalc.model.model import Model
-from symcalc.terms import Statement
 from theorems.verdict import Status
 
 STEP_BUDGET = 20.0
@@ -28,16 +26,9 @@ class _Referee:
     def __init__(self, steps: Sequence[Step]) -> None:
         self.steps = steps
         self.facts: dict[int, Fact] = {}
-        self.consistent: set[tuple[Statement, ...]] = set()
 
-    def __call__(self, position: int) -> Outcome | SymcalcError:
+    def __call__(self, position: int) -> Outcome:
         step = self.steps[position]
-        if step.model.hypotheses not in self.consistent:
-            try:
-                ensure_consistent(step.model)
-            except ModelError as error:
-                return ModelError(f"{step.file}:{step.line}: in the declarations above: {error}")
-            self.consistent.add(step.model.hypotheses)
         model = step.model.assuming()
         model.know(*(self.facts[k] for k in self.above(position) if k in self.facts))
         return self.record(position, _judge(step, model))
@@ -80,8 +71,6 @@ def check_steps(
         if step.unread is not None:
             return _unread(step, step.unread)
         answer = workers.call(position)
-        if isinstance(answer, SymcalcError):
-            raise answer
         if isinstance(answer, Failure):
             return replace(_blank(step), note=answer.reason)
         return referee.record(position, answer)
