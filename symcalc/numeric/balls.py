@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
-from operator import add, mul
+from operator import add, methodcaller, mul
 from typing import Any
 
 import sympy
@@ -60,12 +60,12 @@ def _power(x: Any, y: Any) -> Any:
 
 
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
-    sympy.exp: lambda x: x.exp(),
+    sympy.exp: methodcaller("exp"),
     sympy.log: _logarithm,
-    sympy.sin: lambda x: x.sin(),
-    sympy.cos: lambda x: x.cos(),
+    sympy.sin: methodcaller("sin"),
+    sympy.cos: methodcaller("cos"),
     sympy.atan: _arctangent,
-    sympy.gamma: lambda x: x.gamma(),
+    sympy.gamma: methodcaller("gamma"),
     sympy.Abs: _absolute,
     sympy.Max: lambda *xs: reduce(_maximum, xs),
     sympy.Min: lambda *xs: -reduce(_maximum, (-x for x in xs)),

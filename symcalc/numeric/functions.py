@@ -25,7 +25,8 @@ def _bivariate(x: Expr, y: Expr, rho: Expr) -> Expr:
 def _cases(*branches: Any) -> Expr | None:
     if branches[-1].cond != S.true:
         return None
-    total, earlier = S.Zero, []
+    total = S.Zero
+    earlier: list[Any] = []
     for branch in branches:
         total += indicator(*earlier, branch.cond) * branch.expr
         earlier.append(~branch.cond)

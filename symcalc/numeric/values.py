@@ -61,14 +61,17 @@ def decimals(*terms: Expr, budget: Budget | None = None) -> tuple[str, ...]:
             continue
         for digits in range(_SHOWN_DIGITS, max(_SHOWN_DIGITS, bits * 3 // 10) + 1):
             rounded = [_rounded(ball, digits) for ball in balls]
-            exact = [str(term) if term.is_Rational else "" for term in terms]
-            texts = [e if 0 < len(e) <= 12 else r for e, r in zip(exact, rounded, strict=True)]
+            texts = [str(x) if _is_short(x) else r for x, r in zip(terms, rounded, strict=True)]
             shown = shown or texts
             if len(set(rounded)) == len(set(terms)):
                 return tuple(texts)
     if not shown:
         raise Undecided("the value is undefined, or could not be enclosed")
     return tuple(shown)
+
+
+def _is_short(term: Expr) -> bool:
+    return bool(term.is_Rational and abs(term.p) * term.q < 10**10)
 
 
 def _rounded(ball: arb, digits: int) -> str:

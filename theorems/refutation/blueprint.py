@@ -106,20 +106,13 @@ class Blueprint:
         return tm.substitute(term, self.starts) if self.starts else term
 
     def _has_start(self, process: tm.Named) -> bool:
-        return any(
-            _is_constraint(
-                tm.substitute(
-                    h,
-                    {
-                        x: start_of(x.process)
-                        for x in h.atoms(tm.Value)
-                        if x.time == 0 and isinstance(x.process, tm.Named)
-                    },
-                )
-            )
-            for h in self.conditions
-            if isinstance(h, tm.Relation) and process in names_in(h)
-        )
+        """Whether a relation binds the start of an abstract process, as it would a constant."""
+        for h in self.conditions:
+            if isinstance(h, tm.Relation) and process in names_in(h):
+                starts = {x(0): start_of(x) for x in names_in(h) if isinstance(x, tm.Named)}
+                if is_numeric(tm.substitute(h, starts)):
+                    return True
+        return False
 
     def _define(self, name: Any, meaning: Any) -> None:
         is_taken = name in self.fixed or any(name in stated.processes for stated in self.brownians)

@@ -25,20 +25,21 @@ from theorems.refutation.explicit.atoms import (
 )
 from theorems.refutation.explicit.cases import surely
 from theorems.refutation.explicit.conditioning import conditional
-from theorems.refutation.explicit.expansion import vanishes
+from theorems.refutation.explicit.expansion import monomials, summed, vanishes
 from theorems.refutation.explicit.growth import growth
 from theorems.refutation.explicit.order import Order, Piece
 from theorems.refutation.explicit.reader import Course, Reader
 from theorems.refutation.explicit.world import World, names_in
 
 _STEPS = 500_000
-_DRIFTS = {
+DRIFTS = {
     Property.LOCAL_MARTINGALE: "=",
     Property.MARTINGALE: "=",
     Property.BROWNIAN: "=",
     Property.SUPERMARTINGALE: "<=",
     Property.SUBMARTINGALE: ">=",
 }
+SLOPES = {Property.INCREASING: ">=", Property.DECREASING: "<="}
 
 
 def holds(world: World, hypothesis: tm.Statement, budget: Budget) -> bool:
@@ -154,7 +155,10 @@ def _compares(reader: Reader, gap: Expr, op: str) -> bool:
         return False
     if (side := reader.order.sign(gap)) is not None:
         return side in ALLOWED_SIGNS[op]
-    return spread(gap, reader.order.spans).signs <= ALLOWED_SIGNS[op]
+    if spread(gap, reader.order.spans).signs <= ALLOWED_SIGNS[op]:
+        return True
+    expanded = summed(monomials(gap, is_noisy, reader.budget))
+    return spread(expanded, reader.order.spans).signs <= ALLOWED_SIGNS[op]
 
 
 def _identically(reader: Reader, relation: tm.Relation) -> bool:
@@ -267,14 +271,14 @@ def _moves_well(reader: Reader, h: tm.Has, course: Course, u: Symbol) -> tuple[b
     if kind == Property.BROWNIAN:
         still.append(moves.covariance(moves) - 1)
     verdict = not is_kinked(level) and all(_is_zero(reader, part) for part in still)
-    if kind in (Property.INCREASING, Property.DECREASING):
-        op = ">=" if kind == Property.INCREASING else "<="
+    if kind in SLOPES:
+        op = SLOPES[kind]
         verdict = verdict and all(
             _compares(reader, x, op) for x in (moves.drift, *moves.jumps.values())
         )
-    if kind in _DRIFTS and verdict:
+    if kind in DRIFTS and verdict:
         drift = trends.trend(reader, h.process, h.filtration, h.measure, u)
-        verdict = _compares(reader, drift, _DRIFTS[kind])
+        verdict = _compares(reader, drift, DRIFTS[kind])
         if kind != Property.LOCAL_MARTINGALE:
             growth(level, is_noisy, reader.order.spans)  # raises unless all moments are finite
     return verdict, level
@@ -284,12 +288,13 @@ def _ends_well(reader: Reader, h: tm.Has, course: Course, piece: Piece) -> bool:
     kind, jump = Property(h.property), ito.closing_jump(reader, course, piece, piece.built[1])
     if jump == 0:
         return True
-    if kind in (Property.INCREASING, Property.DECREASING):
-        return _compares(reader, jump, ">=" if kind == Property.INCREASING else "<=")
+    if kind in SLOPES:
+        return _compares(reader, jump, SLOPES[kind])
     if kind == Property.PREDICTABLE:
         return not is_random(reader.world, h.process)
-    if kind in _DRIFTS:
-        return kind != Property.BROWNIAN and piece.high in map(
-            reader.outcome.get, reader.world.times
+    if kind in DRIFTS:
+        is_compensated = piece.high in map(reader.outcome.get, reader.world.times)
+        return kind != Property.BROWNIAN and (
+            is_compensated or _compares(reader, jump, DRIFTS[kind])
         )
     return kind != Property.CONTINUOUS

@@ -179,7 +179,7 @@ class _Search:
         meanings = [concrete.meanings.get(name, S.Zero) for name in tm.ordered(names)]
         for term in (self.claim, *meanings):
             for part in tm.subterms(term):
-                if isinstance(part, _TIMED) and part is not self.claim:
+                if isinstance(part, _TIMED) and (part is not term or part.has(tm.RandomTime)):
                     times = part.outside if isinstance(part, tm.Integral) else part.args
                     found += [concrete.meanings.get(x) if x.is_Symbol else x for x in times]
         marks = dict.fromkeys(x for x in found if x is not None and x.is_Rational and x > 0)

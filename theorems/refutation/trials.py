@@ -21,16 +21,9 @@ from theorems.refutation.explicit.expansion import factors, monomials
 from theorems.refutation.explicit.means import linear_atoms
 from theorems.refutation.explicit.reader import Course, Reader
 from theorems.refutation.explicit.world import World
+from theorems.refutation.hypotheses import DRIFTS, SLOPES
 
 _KINKS = (tm.Indicator, sympy.Abs, sympy.Max, sympy.Min, sympy.sign)
-_FAIRNESS = {
-    Property.LOCAL_MARTINGALE: "=",
-    Property.MARTINGALE: "=",
-    Property.BROWNIAN: "=",
-    Property.SUPERMARTINGALE: "<=",
-    Property.SUBMARTINGALE: ">=",
-}
-_MONOTONY = {Property.INCREASING: ">=", Property.DECREASING: "<="}
 
 
 @dataclass(frozen=True)
@@ -212,16 +205,16 @@ class _Property:
             )
         if not kind.is_pathwise and not tm.is_random(self.claim.until):
             yield from self._each(self._adapted, between[:2])
-        if kind in _FAIRNESS:
+        if kind in DRIFTS:
             yield from self._each(self._drift, [*between, *starts], running=True)
-        if kind in ("brownian", "continuous", "finite variation", "bounded", *_MONOTONY):
+        if kind in ("brownian", "continuous", "finite variation", "bounded", *SLOPES):
             yield from self._each(self._coefficients, [*between, *starts], running=True)
         if kind == Property.PREDICTABLE and self.is_progressive:
             yield from self._each(self._surprises, between, running=True)
-        if kind in ("brownian", "continuous", "cadlag", *_MONOTONY):
+        if kind in ("brownian", "continuous", "cadlag", *SLOPES):
             yield from self._each(self._jumps, [marks[-1] + 1, *marks[1:]])
         has_means = kind != Property.LOCAL_MARTINGALE or not tm.is_random(self.process)
-        if kind in _FAIRNESS and has_means and not tm.is_random(self.claim.until):
+        if kind in DRIFTS and has_means and not tm.is_random(self.claim.until):
             yield from self._each(self._mean, marks[1:] + between[:1])
 
     def _each(
@@ -247,14 +240,14 @@ class _Property:
         claim = self.claim
         drift = trends.trend(reader, self.process, claim.filtration, claim.measure, u, local=True)
         name = f"its drift in {claim.filtration} under {claim.measure}"
-        yield Comparison((name, ""), drift, _FAIRNESS[self.kind], S.Zero, (), (course(reader, u),))
+        yield Comparison((name, ""), drift, DRIFTS[self.kind], S.Zero, (), (course(reader, u),))
 
     def _mean(self, reader: Reader, course: Course, u: Expr) -> Iterator[Comparison]:
         for earlier in (u * Rational(7, 8), S.Zero):
             field = self.claim.filtration(earlier)
             mean = reader.value(tm.E(self.process(u), field, self.claim.measure))
             names = f"its mean given {field}", f"its value at {earlier}"
-            yield Comparison(names, mean, _FAIRNESS[self.kind], course(reader, earlier))
+            yield Comparison(names, mean, DRIFTS[self.kind], course(reader, earlier))
 
     def _coefficients(self, reader: Reader, course: Course, u: Symbol) -> Iterator[Comparison]:
         kind, moves = self.kind, ito.motion(reader, course, u, local=True)
@@ -267,15 +260,15 @@ class _Property:
             variance = sympy.Integer(kind == Property.BROWNIAN)
             names = f"{note}the rate of its quadratic variation", ""
             yield replace(base, names=names, left=moves.covariance(moves), right=variance)
-        if kind in _MONOTONY:
-            yield replace(base, names=("its derivative", ""), left=moves.drift, op=_MONOTONY[kind])
+        if kind in SLOPES:
+            yield replace(base, names=("its derivative", ""), left=moves.drift, op=SLOPES[kind])
         for source, size in moves.jumps.items() if kind != Property.FINITE_VARIATION else ():
             names = f"{note}its jump at a jump of {source}", ""
             yield replace(
                 base,
                 names=names,
                 left=size,
-                op=_MONOTONY.get(kind, "="),
+                op=SLOPES.get(kind, "="),
                 rates=_rates(reader, source, u),
             )
 
@@ -291,7 +284,7 @@ class _Property:
             yield Comparison(
                 names,
                 course(reader, when),
-                _MONOTONY.get(self.kind, "="),
+                SLOPES.get(self.kind, "="),
                 reader.limit(course, when, side),
             )
 

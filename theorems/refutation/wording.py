@@ -69,8 +69,8 @@ def describe(failure: Failure, claim: tm.Statement, plan: Blueprint, world: Worl
 def _meaning(name: Any, meaning: Any) -> tuple[str, str]:
     if isinstance(meaning, Tuple):
         return f"{name}({', '.join(map(str, meaning[0]))})", str(meaning[1])
-    if isinstance(meaning, tm.Cox):
-        return str(name), f"a Cox time of intensity {stated_intensity(meaning)(tm.TIME)}"
+    if isinstance(meaning, tm.Cox) and (rate := stated_intensity(meaning)) is not None:
+        return str(name), f"a Cox time of intensity {rate(tm.TIME)}"
     if isinstance(meaning, tm.Process):
         return f"{name}(t)", str(meaning(tm.TIME))
     return str(name), str(meaning)

@@ -190,7 +190,10 @@ class _Builder:
 
 
 def _correlated(stated: tm.Brownian, walker: Walker) -> dict[tm.Named, tm.Process]:
-    """Brownian motions as combinations of independent ones, by Cholesky's method."""
+    """Brownian motions as combinations of independent ones, by Cholesky's method.
+
+    `W#` is the part of `W` that is independent of the motions before it. No name holds that sign.
+    """
     rows: list[dict[int, Expr]] = []
     pivots: list[Expr] = []
     for i, correlations in enumerate(stated.correlations):
@@ -209,7 +212,7 @@ def _correlated(stated: tm.Brownian, walker: Walker) -> dict[tm.Named, tm.Proces
             raise Undecided("the correlations are those of no Brownian motions")
         rows.append(row)
     own = [
-        Wiener(f"{name}'" if row else str(name))
+        Wiener(f"{name}#" if row else str(name))
         for name, row in zip(stated.processes, rows, strict=True)
     ]
     return {

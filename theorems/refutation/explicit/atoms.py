@@ -25,7 +25,12 @@ from symcalc.terms import (
     subterms,
 )
 
-COIN = Variable("coin")
+
+class _Coin(Variable):
+    """No declared variable is equal to it, whatever its name."""
+
+
+COIN = _Coin("coin")
 """0 or 1 with equal probability, independent of all else, and known from the time `REVEAL` on."""
 REVEAL = real("coin time")
 
@@ -84,7 +89,7 @@ class State(Node):
     floor: str
 
 
-_FLOORS = {
+FLOORS = {
     "real": REALS,
     "nonnegative": Span(Fraction(0), inf, False, True),
     "positive": Span(Fraction(0), inf, True, True),
@@ -142,10 +147,10 @@ def _atom_span(node: Any, known: Mapping[Any, Span]) -> Span:
     if node.is_Symbol:
         return REALS
     if isinstance(node, State):
-        return _FLOORS[node.floor]
+        return FLOORS[node.floor]
     if not isinstance(node, Noise):
         raise Undecided("a term has no known range")
     times = spread(node.lower, known) | spread(node.upper, known)
     inside = Span(times.low, times.high, True, True)
     body = spread(node.body, {**known, node.variable: inside})
-    return body * _FLOORS["nonnegative"] if node.source.jumps else REALS
+    return body * FLOORS["nonnegative"] if node.source.jumps else REALS

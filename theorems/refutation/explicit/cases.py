@@ -20,16 +20,16 @@ def surely(reader: Reader, names: frozenset[Any], check: Callable[[Reader], bool
     world = reader.world
     if COIN in names and COIN not in reader.outcome:
         return all(surely(reader.given(COIN, side), names, check) for side in (S.Zero, S.One))
-    for time in world.cox_times(names):
-        if time not in reader.outcome:
-            pieces = reader.order.pieces(
-                S.Zero,
-                S.Infinity,
-                lambda u, time=time: surely(reader.given(time, u), names, check),
-                endless=not is_finite(world, time, reader.budget),
-            )
-            return all(piece.built for piece in pieces)
-    return check(reader)
+    time = next((each for each in world.cox_times(names) if each not in reader.outcome), None)
+    if time is None:
+        return check(reader)
+    pieces = reader.order.pieces(
+        S.Zero,
+        S.Infinity,
+        lambda u: surely(reader.given(time, u), names, check),
+        endless=not is_finite(world, time, reader.budget),
+    )
+    return all(piece.built for piece in pieces)
 
 
 def everywhere(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 from sympy import Add, Expr, Mul, S, Symbol
@@ -11,12 +11,12 @@ from sympy import Add, Expr, Mul, S, Symbol
 from symcalc import terms as tm
 from symcalc.numeric import Budget, Undecided
 from theorems.refutation.explicit import ito
-from theorems.refutation.explicit.atoms import COIN, REVEAL, readings
+from theorems.refutation.explicit.atoms import COIN, REVEAL, is_noisy, readings
 from theorems.refutation.explicit.cases import everywhere
-from theorems.refutation.explicit.expansion import exponential
+from theorems.refutation.explicit.expansion import exponential, monomials
 from theorems.refutation.explicit.integration import against_time
 from theorems.refutation.explicit.means import Mean
-from theorems.refutation.explicit.order import Order
+from theorems.refutation.explicit.order import Order, Piece
 from theorems.refutation.explicit.world import World
 
 if TYPE_CHECKING:
@@ -143,7 +143,7 @@ class _Average:
             raise _Beyond
         if is_final:
             return value
-        known = [(inner.plain().value(x), reader.plain().value(x)) for x in self.variables]
+        known = [(initial(inner, x), initial(reader, x)) for x in self.variables]
         return Mean(inner, known)(value)
 
     def _over(self, reader: Reader, hidden: list[tuple[tm.RandomTime, Expr]], body: Body) -> Expr:
@@ -156,6 +156,11 @@ class _Average:
 
         def survival(when: Expr) -> Expr:
             return exponential(hazard(reader, time, start) - hazard(reader, time, when))
+
+        def weighted(piece: Piece, u: Symbol) -> Expr:
+            return (
+                reader.at(piece.built, piece.symbol, u) * intensity(reader, time, u) * survival(u)
+            )
 
         def build(u: Symbol) -> Expr:
             return self._over(reader.given(time, u), rest, body)
@@ -179,13 +184,7 @@ class _Average:
                 continue
             if is_last and not finite:
                 raise Undecided("a time may be infinite")
-            parts = order.pieces(
-                piece.low,
-                piece.high,
-                lambda u, p=piece: (
-                    reader.at(p.built, p.symbol, u) * intensity(reader, time, u) * survival(u)
-                ),
-            )
+            parts = order.pieces(piece.low, piece.high, partial(weighted, piece))
             total += [against_time(reader, p.built, p.symbol, p.low, p.high) for p in parts]
         return Add(*total)
 
@@ -228,6 +227,17 @@ def is_finite(world: World, time: tm.RandomTime, budget: Budget) -> bool:
 def depends_on_draws(world: World, variables: list[Expr]) -> bool:
     names = world.reach(*variables)
     return COIN in names or bool(world.cox_times(names))
+
+
+def initial(reader: Reader, variable: Expr) -> Expr:
+    """An explicit form that tells the same as an initial variable: an exponential's exponent."""
+    form = reader.plain().value(variable)
+    parts = monomials(form, is_noisy, reader.budget)
+    if len(parts) == 1:
+        ((factor, exponent), scale), *_ = parts.items()
+        if factor == 1 and reader.order.sign(scale):
+            return exponent
+    return form
 
 
 def readings_of(reader: Reader, variables: list[Expr]) -> list[Expr]:

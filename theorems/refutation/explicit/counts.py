@@ -21,7 +21,8 @@ def poisson_mean(walker: Walker, term: Expr, steps: Steps) -> Expr:
     if not steps:
         return term
     (n, mass), *later = steps
-    total, series = [], []
+    total: list[Expr] = []
+    series: list[Expr] = []
     for (factor, exponent), scale in monomials(
         term, lambda p: n in tm.free(p), walker.budget
     ).items():

@@ -8,7 +8,7 @@ from functools import reduce
 from sympy import Add, Expr, Mul, S, Symbol, binomial, pi, sqrt
 
 from symcalc import terms as tm
-from symcalc.numeric import ALLOWED_SIGNS, Undecided
+from symcalc.numeric import ALLOWED_SIGNS
 from symcalc.terms import Indicator, NormalCdf, Relation
 from theorems.refutation.explicit.expansion import affine, exponential, factors, monomials, vanishes
 from theorems.refutation.explicit.walker import Walker
@@ -125,8 +125,6 @@ class Normal:
         flat = Mul(*(part for part in factors(product) if part not in curved))
         bent = self._replacing(Mul(*curved), replaced)
         if vanishes(variance, self.budget):
-            if any(tm.is_random(part) for part in replaced.values()):
-                raise Undecided("a degenerate normal variable meets a random threshold")
             return self.mean(flat * self.walker.at(bent, y, S.Zero))
         law, shift = self.given(chosen, y)
         inner = law.mean(tm.substitute(flat * bent, shift))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, cmp_to_key
+from functools import cache
 from itertools import accumulate, combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -202,9 +202,8 @@ class Mean:
         atoms = tm.ordered([*atoms, *pinned])
         if any(atom.body != 1 or atom.lower != source.origin for atom in atoms):
             raise Undecided("a function of the jump times is not averaged")
-        atoms.sort(
-            key=cmp_to_key(lambda a, b: -1 if reader.order.precedes(a.upper, b.upper) else 1)
-        )
+        uppers = [atom.upper for atom in atoms]
+        atoms.sort(key=lambda atom: sum(reader.order.precedes(end, atom.upper) for end in uppers))
         masses = {
             tm.fresh("n"): reader.lebesgue(low, high, lambda u: self._rate(source, u))
             for low, high in pairwise([source.origin, *(atom.upper for atom in atoms)])
@@ -222,7 +221,7 @@ class Mean:
 
     def _pinned(self, source: Source) -> dict[Noise, Expr]:
         """The count of a source that an initial variable gives away, and its value."""
-        pinned = {}
+        pinned: dict[Noise, Expr] = {}
         for inner, actual in self.known:
             if source in sources(inner):
                 form = linear_atoms(inner, self.budget, self.varies)

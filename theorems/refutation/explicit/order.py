@@ -70,6 +70,11 @@ class Order:
         self.spans[symbol] += _NEARBY
         return symbol
 
+    def anchor(self, time: Expr) -> Expr:
+        """The point that a symbol is beside, and any other time itself."""
+        place = self._places.get(time)
+        return place.low if place is not None and place.low == place.high else time
+
     def late(self, after: Expr = _FAR, *, endless: bool) -> Symbol:
         """A time later than any that is named. An `endless` one may be infinite."""
         return self._place(after, S.Infinity, endless=endless)

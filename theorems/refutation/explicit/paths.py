@@ -42,6 +42,7 @@ class Track(Walker):
 
     A diffusion with no closed form takes over the curve of one Brownian motion that drives it: the
     diffusion follows that curve from its start, and the Brownian motion does what that requires.
+    The counters that drive it do not jump.
     """
 
     def __init__(
@@ -52,13 +53,15 @@ class Track(Walker):
         states: list[tm.Named],
     ) -> None:
         super().__init__(reader.order)
-        self.reader, self.curves, self.jumps = reader, curves, jumps
+        still = reader.world.reach(*states)
+        self.reader, self.curves = reader, curves
+        self.jumps = {counter: () if counter in still else at for counter, at in jumps.items()}
         self.steered: dict[Wiener, tm.Named] = {}
         self._checked: dict[tm.Named, Fraction] = {}
         taken: set[Wiener] = set()
         for process in states:
             moves = self._coefficients(process, reader.order.beside(S.Zero, 1))
-            drivers = [source.driver for source in moves.loadings]
+            drivers = [source.driver for source in moves.diffusions]
             if free := [driver for driver in drivers if driver not in taken]:
                 self.steered[free[-1]] = process
             taken.update(drivers)
@@ -126,7 +129,7 @@ class Track(Walker):
             return speed
         moves, own = self._coefficients(self.steered[driver], u), Source(driver, 0, 0)
         self._state(self.steered[driver], u)
-        for source, loading in moves.loadings.items():
+        for source, loading in moves.diffusions.items():
             speed += ito.response(self.reader, loading, source, u)[0] / 2
             speed -= loading * self._speed(source.driver, u) if source != own else 0
         return (speed - moves.drift) / moves[own]

@@ -137,9 +137,13 @@ class Reader(Walker):
             is_steady = not self.forced and self.world.is_steady(process.driver)
             return ito.doleans(self, self.course(process.driver), time, is_steady=is_steady)
         if isinstance(process, tm.Bracket):
-            return trends.compensator(
-                self, tm.Covariation(*process.args[:2]), *process.args[2:], time
-            )
+            times = self.world.cox_times(self.world.reach(process.first, process.second))
+            if not set(times) <= set(self.world.information(process.filtration)[0]):
+                raise Undecided(
+                    "a bracket is taken in a filtration that may not show its processes"
+                )
+            product = tm.Covariation(process.first, process.second)
+            return trends.compensator(self, product, process.filtration, process.measure, time)
         if isinstance(process, tm.DualProjection) and process.kind == "predictable":
             return trends.compensator(
                 self, process.process, process.filtration, process.measure, time

@@ -63,7 +63,7 @@ def _drift(
     moves = ito.motion(reader, course, u, local=local)
     if len(variables) > 1:
         raise Undecided("the drift is known for one initial variable only")
-    known = reader.plain().value(variables[0]) if variables else S.Zero
+    known = conditioning.initial(reader, variables[0]) if variables else S.Zero
     if conditioning.depends_on_draws(reader.world, variables):
         raise Undecided("an initial variable depends on more than the drivers")
     total = [moves.drift]
