@@ -23,8 +23,10 @@ def comment(words: str) -> str:
 class Declarations:
     """Keeps the reader's model in step with that of the facts being set out."""
 
-    def __init__(self, formulas: Formulas) -> None:
+    def __init__(self, formulas: Formulas, page: Sequence[Any] = ()) -> None:
+        """The terms on the `page` tell times from other constants."""
         self.formulas = formulas
+        self.page = page
         self.made: set[tm.Statement] | None = None
         self.known: set[Any] = set()
 
@@ -33,7 +35,7 @@ class Declarations:
         terms = list(terms)
         self.lines: list[str] = []
         self.hypotheses = hypotheses
-        self.times = times_in(hypotheses, terms)
+        self.times = times_in(hypotheses, [*terms, *self.page])
         if self.made is None or not self.made <= {*hypotheses, STANDING[0]}:
             usual = STANDING[1] in hypotheses
             self.lines.append("reset" if usual else "reset any start")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from derivations.appendix.plan import Topic, plan
+from derivations.appendix.plan import Plan, Topic
 from derivations.appendix.section import Section, Style
 from derivations.appendix.sources import Sources
 from derivations.appendix.text import escaped, key, prose
@@ -63,13 +63,15 @@ def appendix(
         raise SymcalcError(f"the detail must be 'brief' or 'full', not {detail!r}")
     if not results:
         raise SymcalcError("an appendix needs at least one result")
-    topics, prefix = plan(results), key(prefix)
+    plan, prefix = Plan(results), key(prefix)
+    topics, heading = plan.topics, r"\subsection" if fragment else r"\section"
+    labels = _labels(topics, prefix)
+    kinds = {fact: "Proposition" if x.asked else "Lemma" for x in topics for fact in x.parts}
     style = Style(
-        heading=r"\subsection" if fragment else r"\section",
         room=_ARTICLE_WIDTH if fragment else _OWN_WIDTH,
         brief=detail == "brief",
-        labels=_labels(topics, prefix),
-        asked={fact for topic in topics if topic.asked for fact in topic.parts},
+        labels=labels,
+        references={x: rf"{kinds[y]}~\ref{{{labels[y]}}}" for x, y in plan.stated.items()},
         sources=Sources(prefix, fragment),
     )
     lines = [_FRAGMENT_NOTE] * fragment + [_ENVIRONMENTS]
@@ -77,9 +79,9 @@ def appendix(
         lines.append("\\tableofcontents\n\\bigskip")
     lines.append(_CONVENTIONS)
     for topic in topics:
-        lines += [f"{style.heading}{{{prose(topic.title)}}}", *Section(topic, style).lines(), ""]
+        lines += [f"{heading}{{{prose(topic.title)}}}", *Section(topic, style).lines(), ""]
     if rules := {rule for fact in style.labels for rule in fact.citations}:
-        lines += [f"{style.heading}*{{Rules used}}", *style.sources.rules(rules), ""]
+        lines += [f"{heading}*{{Rules used}}", *style.sources.rules(rules), ""]
     if style.sources.works:
         lines += style.sources.bibliography()
     body = "\n".join([*lines, "% symcalc: reset", r"\endgroup", ""])

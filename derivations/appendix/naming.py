@@ -19,6 +19,7 @@ _LONG_ARGUMENT = 55.0
 _LONG_PART = 75.0
 _LONG_ROOT = 45.0
 _SPARE = "cahbq"
+_COUNTERPARTS = tuple(rf"\tilde{{{letter}}}" for letter in "YXUV")
 _OFTEN = 3
 _MOST_NAMES = 24
 _UNNAMEABLE = (tm.Expectation, tm.Differential, tm.Indicator, tm.Integral, tm.JumpSum)
@@ -32,6 +33,9 @@ class Names:
         self.table: dict[Expr, Expr] = {}
         sides = [x for s in statements if isinstance(s, tm.Relation) for x in (s.left, s.right)]
         sides = list(dict.fromkeys(sides))
+        for part in dict.fromkeys(x for side in sides for x in _closed_parts(side)):
+            if isinstance(part, tm.Counterpart):
+                self._define(part, formulas.letters.unused(_COUNTERPARTS))
         for part in self._counted(sides):
             if _is_root(part) and width(formulas.text(part)) > _LONG_ROOT:
                 self._name(part, "h")
@@ -54,7 +58,10 @@ class Names:
         heads = [letter, *_SPARE]
         head = next((x for x in heads if x not in letters.shown), None) or letters.unused(heads)
         name = next(x for k in count(1) if (x := spell(f"{head}_{{{k}}}")) not in letters.shown)
-        letters.reserve(name)
+        self._define(part, name)
+
+    def _define(self, part: Expr, name: str) -> None:
+        self.formulas.letters.reserve(name)
         alias = tm.abbreviation(name, (), self(part))()
         self.table |= {-part: -alias, part: alias}
 
@@ -86,7 +93,12 @@ def _is_root(term: Any) -> bool:
     return isinstance(term, Pow) and term.exp.is_Rational and (term.exp.p, term.exp.q) == (1, 2)
 
 
+def _closed_parts(side: Expr) -> Iterator[Any]:
+    """The parts in which no symbol is bound further out."""
+    return (part for part in tm.subterms(side) if tm.free(part) <= tm.free(side))
+
+
 def _normal_arguments(side: Expr) -> Iterator[Expr]:
-    for part in tm.subterms(side):
+    for part in _closed_parts(side):
         if isinstance(part, tm.NormalCdf | tm.NormalPdf | tm.BivariateNormalCdf):
-            yield from (x for x in part.args[:2] if tm.free(x) <= tm.free(side))
+            yield from part.args[:2]

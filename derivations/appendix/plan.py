@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from derivations.index import catalogue
 from derivations.result import SOLE_PART, Result
 from symcalc.kernel.fact import Fact
 from symcalc.latex.outline import lemmas_of
+
+_UNPUBLISHED = "auxiliary_results"
 
 
 @dataclass(eq=False)
@@ -23,48 +25,75 @@ class Topic:
     parts: dict[Fact, str] = field(default_factory=dict)
 
 
-def plan(results: Sequence[Result]) -> list[Topic]:
-    """The topics in the order asked for, except that each follows those that it uses."""
-    topics: dict[str, Topic] = {}
-    homes: dict[Fact, tuple[Topic, str]] = {}
-    for result in results:
-        new = Topic(result.id, result.title, result.source, result.partial, asked=True)
-        id = result.id + "".join(map(str, result.files))
-        topic = topics.setdefault(id, new)
-        if topic is new:
-            for part, fact in result.facts.items():
-                homes.setdefault(fact, (topic, part))
-    asked = frozenset(homes)
-    uses: dict[Fact, list[Fact]] = {}
+class Plan:
+    """The topics in the order asked for, except that each follows those that it uses.
 
-    def place(fact: Fact) -> None:
-        if fact in uses:
+    `stated` maps every fact that a proof may cite to the copy of it that the appendix states.
+    """
+
+    def __init__(self, results: Sequence[Result]) -> None:
+        self.stated: dict[Fact, Fact] = {}
+        self._copies: dict[Hashable, Fact] = {}
+        self._homes: dict[Fact, tuple[Topic, str]] = {}
+        self._lenders: dict[str, Topic] = {}
+        self._uses: dict[Fact, list[Fact]] = {}
+        self._ask(results)
+        for fact in list(self._homes):
+            self._place(fact)
+        self.topics: list[Topic] = []
+        entered: set[Topic] = set()
+        for topic, _ in self._homes.values():
+            self._enter(topic, entered)
+
+    def _ask(self, results: Sequence[Result]) -> None:
+        """The steps of a paper make one topic for as long as they share its declarations."""
+        before: Result | None = None
+        for result in results:
+            file, _, label = result.id.partition(":")
+            if not label:
+                topic = Topic(result.id, result.title, result.source, result.partial, asked=True)
+            elif not _continues(before, result):
+                topic = Topic(file, f"Results of {file}", asked=True)
+            for part, fact in result.facts.items():
+                if label:
+                    part = label if part == SOLE_PART else f"{label}, {part}"
+                self._homes.setdefault(self._original(fact), (topic, part))
+            before = result
+
+    def _original(self, fact: Fact) -> Fact:
+        """Each process that checks a paper derives its own copy of a lemma."""
+        identity = (fact.label, fact.statement, fact.scope) if fact.label else fact
+        original = self.stated.setdefault(fact, self._copies.setdefault(identity, fact))
+        if fact.rule == "result" and fact.premises[0].rule not in ("result", "hypothesis"):
+            self.stated.setdefault(fact.premises[0], original)
+        return original
+
+    def _place(self, fact: Fact) -> None:
+        if fact in self._uses:
             return
-        uses[fact] = lemmas_of(fact, asked)
-        for lemma in uses[fact]:
-            place(lemma)
-        if fact not in homes:
-            id, _, part = str(fact.label).partition(":")
-            homes[fact] = topics.setdefault(id, _lender(id)), part or SOLE_PART
-        topic, part = homes[fact]
+        self._uses[fact] = [self._original(x) for x in lemmas_of(fact, self.stated)]
+        for lemma in self._uses[fact]:
+            self._place(lemma)
+        if fact not in self._homes:
+            id, _, part = (fact.label or _UNPUBLISHED).partition(":")
+            self._homes[fact] = self._lenders.setdefault(id, _lender(id)), part or SOLE_PART
+        topic, part = self._homes[fact]
         topic.parts[fact] = part
 
-    for fact in list(homes):
-        place(fact)
-    entered: set[Topic] = set()
-    order: list[Topic] = []
-
-    def enter(topic: Topic) -> None:
+    def _enter(self, topic: Topic, entered: set[Topic]) -> None:
         if topic not in entered:
             entered.add(topic)
             for fact in topic.parts:
-                for lemma in uses[fact]:
-                    enter(homes[lemma][0])
-            order.append(topic)
+                for lemma in self._uses[fact]:
+                    self._enter(self._homes[lemma][0], entered)
+            self.topics.append(topic)
 
-    for topic in topics.values():
-        enter(topic)
-    return [topic for topic in order if topic.parts]
+
+def _continues(before: Result | None, result: Result) -> bool:
+    if before is None or ":" not in before.id or before.files != result.files:
+        return False
+    same_names = before.model.names.items() <= result.model.names.items()
+    return same_names and set(before.model.hypotheses) <= set(result.model.hypotheses)
 
 
 def _lender(id: str) -> Topic:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from derivations.appendix.declarations import Declarations, comment
@@ -16,144 +17,174 @@ from derivations.appendix.typesetting import Typesetter
 from derivations.result import SOLE_PART
 from symcalc import terms as tm
 from symcalc.kernel.fact import Fact
-from symcalc.latex.calculation import is_calculation, phrases
+from symcalc.latex.calculation import phrases
 from symcalc.latex.outline import Line, Reason, Step, outline
+from symcalc.latex.polish import polished
 from symcalc.latex.printer.claims import claim
 from symcalc.latex.printer.sentences import listed
 from symcalc.latex.printer.spelling import Letters, named_parts
 from symcalc.latex.setting import STANDING, assumptions
 
+_LIST = r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{1pt}"
+
 
 @dataclass(frozen=True)
 class Style:
-    """What all sections share. `labels` has every fact that is stated, `asked` the propositions."""
+    """What all sections share. `references` has the words for every fact that may be cited."""
 
-    heading: str
     room: float
     brief: bool
     labels: dict[Fact, str]
-    asked: set[Fact]
+    references: dict[Fact, str]
     sources: Sources
-
-    def reference(self, fact: Fact) -> str:
-        kind = "Proposition" if fact in self.asked else "Lemma"
-        return rf"{kind}~\ref{{{self.labels[fact]}}}"
 
 
 class Section:
     def __init__(self, topic: Topic, style: Style) -> None:
         self.topic, self.style = topic, style
-        self.proofs = {x: outline(x, style.labels, brief=style.brief) for x in topic.parts}
-        steps = [step for proof in self.proofs.values() for step in proof]
-        shown = [x.statement for x in topic.parts]
-        shown += [line.statement for step in steps for line in step.lines]
-        shown += [x.statement for fact in topic.parts for x in fact.obligations]
+        self.references = dict(style.references)
+        self.proofs = {fact: self._outline(fact) for fact in topic.parts}
+        shown = [polished(x.statement) for x in topic.parts]
+        shown += [polished(x.statement) for fact in topic.parts for x in fact.obligations]
+        shown += [x.statement for proof in self.proofs.values() for y in proof for x in y.lines]
         self.hypotheses = _relevant(list(topic.parts), shown)
-        local = [x for step in steps for x in _supposed(step, list(topic.parts))]
-        self.page = Typesetter(Letters([*self.hypotheses, *shown, *local]), style.room)
+        self.local = [
+            x for fact, proof in self.proofs.items() for y in proof for x in _supposed(y, fact)
+        ]
+        self.page = Typesetter(Letters([*self.hypotheses, *shown, *self.local]), style.room)
         self.names = Names(shown, self.page.formulas)
         self.shown = list(map(self.names, shown))
-        self.common = [x for x in self.hypotheses if all(x in y.scope for y in topic.parts)]
-        self.declarations = Declarations(self.page.inline)
+        self.declarations = Declarations(self.page.inline, [*self.local, *self.shown])
         self.numbers: dict[tm.Statement, str] = {}
 
+    def _outline(self, fact: Fact) -> list[Step]:
+        """A later proof cites the steps of this one."""
+        steps = outline(fact, self.references, brief=self.style.brief)
+        for number, step in enumerate(steps[:-1], 1):
+            self.references[step.fact] = f"step {number} of {self.references[fact]}"
+        return steps
+
     def lines(self) -> Iterator[str]:
-        stated = [self.names(fact.statement) for fact in self.topic.parts]
-        yield from self.declarations.enter(self.common, stated)
-        yield from notation(self.hypotheses, self.shown, self.page)
-        yield from self._assumptions()
+        yield from notation([*self.hypotheses, *self.local], self.shown, self.page)
         for fact, part in self.topic.parts.items():
+            yield from self._assumptions(fact)
             yield from self._proposition(fact, part)
             yield from self._proof(fact)
         if self.topic.partial:
             yield rf"\noindent\emph{{Not derived here:}} {prose(self.topic.partial).rstrip('.')}."
 
-    def _assumptions(self) -> Iterator[str]:
-        found = assumptions([x for x in self.common if x != STANDING[0]], self.page.inline)
+    def _own(self, fact: Fact) -> list[tm.Statement]:
+        return [x for x in self.hypotheses if x in fact.scope]
+
+    def _assumptions(self, fact: Fact) -> Iterator[str]:
+        """Number what this part is the first to assume, bar the range of its own times."""
+        parts = list(self.topic.parts)
+        later = parts[parts.index(fact) :]
+        groups: dict[tuple[bool, ...], list[tm.Statement]] = {}
+        for x in self._own(fact):
+            holds = tuple(x in part.scope for part in later)
+            unused = x in STANDING and not any(x in part.hypotheses for part in parts)
+            ranging = _is_range(x) and not all(x in part.scope for part in parts)
+            if not (x in self.numbers or x == STANDING[0] or unused or ranging):
+                groups.setdefault(holds, []).append(x)
+        found = [x for group in groups.values() for x in assumptions(group, self.page.inline)]
         if not found:
             return
-        yield from (r"\paragraph{Assumptions.}\leavevmode", r"\begin{itemize}\itemsep0pt")
-        stem = self.style.labels[next(iter(self.topic.parts))]
+        yield rf"\paragraph{{{'Further assumptions' if self.numbers else 'Assumptions'}.}}"
+        yield from (r"\leavevmode\nopagebreak", _LIST)
         for index, (sentence, hypotheses) in enumerate(found, 1):
-            label = f"{stem}:assumption{index}"
+            label = f"{self.style.labels[fact]}:assumption{index}"
             self.numbers |= dict.fromkeys(hypotheses, label)
             yield rf"\assumptionitem\label{{{label}}} {self.page.text(_capital(sentence))}."
         yield r"\end{itemize}"
 
     def _proposition(self, fact: Fact, part: str) -> Iterator[str]:
         kind = "symcalcproposition" if self.topic.asked else "symcalclemma"
-        note = [prose(part.replace("_", " "))] * (part != SOLE_PART and not part.isdigit())
+        note = [prose(part.replace("_", " "))] * (part != SOLE_PART)
         if self.topic.source and fact is next(iter(self.topic.parts)):
             note.append(f"after {self.style.sources.cite(self.topic.source)}")
         heading = f"[{{{', '.join(note)}}}]" if note else ""
-        statement, label = self.names(fact.statement), self.style.labels[fact]
-        own = [x for x in self.hypotheses if x in fact.scope]
-        yield from self.declarations.enter(own, [statement])
+        statement, label = self.names(polished(fact.statement)), self.style.labels[fact]
+        yield from self.declarations.enter(self._own(fact), [statement])
         yield rf"\begin{{{kind}}}{heading}\label{{{label}}}"
-        yield self._opening(fact, [x for x in own if x not in self.common])
-        if isinstance(statement, tm.Relation):
-            yield from self.page.equation(statement, f"{label}:formula")
-        else:
-            yield self.page.said(statement) + "."
-            yield comment(f"claim[{label}] {claim(statement, self.page.inline)}")
+        yield from self._statement(self._opening(fact), statement, label)
         if fact.obligations:
             yield "This is subject to regularity conditions that are not proved here:"
-            yield r"\begin{itemize}\itemsep0pt"
+            yield _LIST
             for obligation in fact.obligations:
-                yield rf"\item {self.page.said(self.names(obligation.statement))}."
+                yield rf"\item {self.page.said(self.names(polished(obligation.statement)))}."
             yield r"\end{itemize}"
         yield rf"\end{{{kind}}}"
 
-    def _opening(self, fact: Fact, more: Sequence[tm.Statement]) -> str:
-        labels = list(dict.fromkeys(self.numbers.values()))
-        ends = [rf"\eqref{{{x}}}" for x in dict.fromkeys(labels[:1] + labels[-1:])]
-        span = (" and " if len(labels) == 2 else "--").join(ends)
-        if not more:
-            return f"Under {span}," if span else "We have" if _is_formula(fact) else "It holds that"
-        return f"Assume {f'{span} and ' if span else ''}that {self._all_of(more)}. Then"
+    def _opening(self, fact: Fact) -> str:
+        """`Under (A1)--(A3) and (A5), for t <= T,`."""
+        own = {self.numbers[x] for x in fact.scope if x in self.numbers}
+        spans = []
+        for holds, run in groupby(dict.fromkeys(self.numbers.values()), own.__contains__):
+            refs = [rf"\eqref{{{label}}}" for label in run if holds]
+            spans += [f"{refs[0]}--{refs[-1]}"] if len(refs) > 2 else refs
+        ranges = [x for x in self._own(fact) if x not in self.numbers and x not in STANDING]
+        clauses = [f"under {listed(spans)},"] if spans else []
+        return " ".join(clauses + ([f"for {self._all_of(ranges)},"] if ranges else []))
 
     def _all_of(self, hypotheses: Sequence[tm.Statement]) -> str:
         found = assumptions(hypotheses, self.page.inline)
         return self.page.text(listed([x.sentence for x in found]))
 
+    def _statement(self, opening: str, statement: Any, label: str = "") -> Iterator[str]:
+        """A sentence that ends with a statement, in a form that is checked."""
+        if self.page.is_displayed(statement):
+            yield _capital(opening or "we have")
+            yield from self.page.display(statement, label and f"{label}:formula")
+            return
+        subject = "the process " * (isinstance(statement, tm.Has) and not opening)
+        yield _capital(f"{opening} {subject}{self.page.said(statement)}.".lstrip())
+        yield comment(f"claim{f'[{label}]' * bool(label)} {claim(statement, self.page.inline)}")
+
     def _proof(self, fact: Fact) -> Iterator[str]:
         steps = self.proofs[fact]
         yield r"\begin{proof}"
+        supposed: list[tm.Statement] = []
         for number, step in enumerate(steps, 1):
+            lines = [replace(line, statement=self.names(line.statement)) for line in step.lines]
+            yield from ["", r"\smallskip\noindent"] * (number > 1)
+            if step is steps[-1] and len(lines) == 1:
+                yield self._conclusion(lines[0].reason, steps)
+                break
             if len(steps) > 1:
-                yield "\n" * (number > 1) + rf"\noindent\emph{{Step {number}.}}"
-            yield from self._step(step, steps, fact)
+                yield rf"\emph{{Step {number}.}}"
+            supposed, before = _supposed(step, fact), supposed
+            yield from self.declarations.enter(
+                [*self._own(fact), *supposed], [line.statement for line in lines]
+            )
+            if supposed and supposed != before:
+                yield f"Suppose that {self._all_of(supposed)}."
+            yield from self._step(lines, steps, step is steps[-1])
         yield r"\end{proof}"
 
-    def _step(self, step: Step, steps: Sequence[Step], goal: Fact) -> Iterator[str]:
-        lines = [replace(line, statement=self.names(line.statement)) for line in step.lines]
-        if len(lines) == 1 and lines[0].statement == self.names(goal.statement):
-            yield f"This follows {self._by(lines[0].reason, steps)}."
-            return
-        supposed = _supposed(step, [goal])
-        own = [x for x in self.hypotheses if x in goal.scope]
-        yield from self.declarations.enter([*own, *supposed], [x.statement for x in lines])
-        if supposed:
-            yield f"Suppose that {self._all_of(supposed)}."
-        if len(lines) == 1:
-            yield f"{_capital(self._by(lines[0].reason, steps))},"
-            yield from self._statement(lines[0])
-            return
-        yield "Then" if supposed else "We have"
-        assert is_calculation(step)
-        yield from self.page.calculation(lines, lambda reason: ", ".join(self._why(reason, steps)))
+    def _step(self, lines: list[Line], steps: Sequence[Step], last: bool) -> Iterator[str]:
+        def why(reason: Reason) -> str:
+            return ", ".join(self._why(reason, steps))
 
-    def _statement(self, line: Line) -> Iterator[str]:
-        if isinstance(line.statement, tm.Relation):
-            yield from self.page.calculation([Line(line.statement, Reason())], lambda reason: "")
-        else:
-            yield self.page.said(line.statement) + "."
-            yield comment(f"claim {claim(line.statement, self.page.inline)}")
+        if len(lines) == 1:
+            yield from self._statement(f"{self._by(lines[0].reason, steps)},", lines[0].statement)
+            return
+        yield "We have"
+        yield from self.page.calculation(lines, why, "," if last else ".")
+        yield from ["as claimed."] * last
+
+    def _conclusion(self, reason: Reason, steps: Sequence[Step]) -> str:
+        cited = self._why(replace(reason, rules={}), steps)
+        rules = [x for x in self._why(reason, steps) if x not in cited]
+        if not cited:
+            return f"This follows {self._by(reason, steps)}."
+        by = f", by {listed(rules)}" if rules else ""
+        return f"{'The claim now' if len(steps) > 1 else 'This'} follows from {listed(cited)}{by}."
 
     def _why(self, reason: Reason, steps: Sequence[Step]) -> list[str]:
         labels = dict.fromkeys(self.numbers[x] for x in reason.hypotheses if x in self.numbers)
-        assumed = [rf"\ref{{{label}}}" for label in labels]
-        return [*phrases(reason, steps, self.style.reference, prose), *assumed]
+        assumed = [rf"assumption~\ref{{{label}}}" for label in labels]
+        return [*phrases(reason, steps, self.references.__getitem__, prose), *assumed]
 
     def _by(self, reason: Reason, steps: Sequence[Step]) -> str:
         if why := self._why(reason, steps):
@@ -161,17 +192,20 @@ class Section:
         return "by assumption" if reason.hypotheses else "by direct calculation"
 
 
-def _is_formula(fact: Fact) -> bool:
-    return isinstance(fact.statement, tm.Relation)
-
-
 def _capital(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _supposed(step: Step, goals: Sequence[Fact]) -> list[tm.Statement]:
+def _is_range(hypothesis: Any) -> bool:
+    """Whether a hypothesis only compares two symbols, or one with zero."""
+    if not isinstance(hypothesis, tm.Relation) or hypothesis.op[0] != "<":
+        return False
+    return bool(hypothesis.right.is_Symbol and (hypothesis.left.is_Symbol or hypothesis.left == 0))
+
+
+def _supposed(step: Step, goal: Fact) -> list[tm.Statement]:
     """What a step assumes beyond the result that it serves."""
-    return [x for x in step.fact.scope if not any(x in goal.scope for goal in goals)]
+    return [x for x in step.fact.scope if x not in goal.scope]
 
 
 def _relevant(facts: Sequence[Fact], shown: Sequence[Any]) -> list[tm.Statement]:

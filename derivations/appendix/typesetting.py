@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from symcalc import terms as tm
 from symcalc.latex.calculation import INDENT, rows
@@ -11,11 +12,12 @@ from symcalc.latex.outline import Line, Reason
 from symcalc.latex.printer.breaking import broken
 from symcalc.latex.printer.layout import GAP, finished
 from symcalc.latex.printer.sentences import Sentences
-from symcalc.latex.printer.spelling import Letters
+from symcalc.latex.printer.spelling import TIMES, Letters
 from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.printer.width import width
 
 _NUMBER = 35.0
+_SPAN = 80.0
 _POINTS_PER_LETTER = 4.3
 _LONG_INLINE = 120.0
 
@@ -41,24 +43,40 @@ class Typesetter:
     def said(self, statement: tm.Statement) -> str:
         return self.text(Sentences(self.inline).say(statement))
 
-    def equation(self, relation: tm.Relation, label: str) -> Iterator[str]:
-        """A numbered display that ends its sentence."""
-        found = rows([Line(relation, Reason())], self.formulas, self.room - _NUMBER)
-        yield rf"\begin{{equation}}\label{{{label}}}"
+    def is_displayed(self, statement: tm.Statement) -> bool:
+        """A relation is displayed, and so is a long one that holds at all times."""
+        if isinstance(statement, tm.ForAll) and isinstance(statement.body, tm.Relation):
+            bounded_below = not statement.lower.is_infinite
+            return bounded_below and width(self.inline.text(statement.body)) > _LONG_INLINE
+        return isinstance(statement, tm.Relation)
+
+    def display(self, statement: Any, label: str = "") -> Iterator[str]:
+        """A display that ends its sentence. It is numbered if it has a label."""
+        room = self.room - _NUMBER
+        if isinstance(statement, tm.Relation):
+            found, span = rows([Line(statement, Reason())], self.formulas, room), ""
+        else:
+            with self.formulas.binding(statement, ("t", *TIMES)) as time:
+                found = rows([Line(statement.body, Reason())], self.formulas, room - _SPAN)
+            span = rf" \quad \text{{for all }} {Sentences(self.inline).span(time, statement)}"
+        name = "equation" if label else "equation*"
+        yield rf"\begin{{{name}}}" + rf"\label{{{label}}}" * bool(label)
         if len(found) == 1:
-            yield f"  {found[0].left} {found[0].right}."
+            yield f"  {found[0].left} {found[0].right}{finished(span)}."
         else:
             lines = " \\\\\n".join(f"  {row.left} &{row.right}" for row in found)
-            yield from (r"\begin{aligned}[b]", f"{lines}.", r"\end{aligned}")
-        yield r"\end{equation}"
+            yield from (r"\begin{aligned}[b]", f"{lines}{finished(span)}.", r"\end{aligned}")
+        yield rf"\end{{{name}}}"
 
-    def calculation(self, lines: Sequence[Line], why: Callable[[Reason], str]) -> Iterator[str]:
+    def calculation(
+        self, lines: Sequence[Line], why: Callable[[Reason], str], punctuation: str
+    ) -> Iterator[str]:
         """Aligned lines with their reasons. A reason with no room beside its line goes under it."""
         found = rows(lines, self.formulas, self.room - 5)
         yield r"\begin{align*}"
         for index, (left, right, reason) in enumerate(found, 1):
             words = why(reason) if reason else ""
-            stop, ending = (".", "") if index == len(found) else ("", r" \\")
+            stop, ending = (punctuation, "") if index == len(found) else ("", r" \\")
             yield f"  {left}{' ' * bool(left)}&{right}{stop}{self._tag(words)}{ending}"
         yield r"\end{align*}"
 

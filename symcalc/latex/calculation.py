@@ -6,17 +6,31 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from symcalc import terms as tm
+from symcalc.kernel import citations
 from symcalc.kernel.fact import Fact
 from symcalc.latex.outline import Line, Reason, Step
 from symcalc.latex.printer.algebra import RELATION_SIGNS
 from symcalc.latex.printer.breaking import broken
 from symcalc.latex.printer.layout import finished
+from symcalc.latex.printer.sentences import listed
 from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.printer.width import width
 
 # What the indentation of a continued row takes from the room for unbreakable parts.
 INDENT = 60.0
 _SIGN, _QUAD = 14.0, 10.0
+_ROUTINE = (
+    citations.KNOWN,
+    citations.LINEARITY,
+    citations.INTEGRALS,
+    citations.PRESERVATION,
+    citations.POSITIVITY,
+    citations.NO_COMMON_JUMPS,
+    citations.LINEAR_SIGN,
+    citations.MINIMUM_PRINCIPLE,
+    citations.DUAL_PROJECTION,
+    citations.MOMENTS,
+)
 
 
 class Row(NamedTuple):
@@ -59,14 +73,17 @@ def is_calculation(step: Step) -> bool:
 def phrases(
     reason: Reason,
     steps: Sequence[Step],
-    lemma: Callable[[Fact], str] = lambda fact: str(fact.label),
+    lemma: Callable[[Fact], str] = lambda fact: fact.label or "a lemma",
     text: Callable[[str], str] = str,
 ) -> list[str]:
-    """The rules, lemmas and steps of a reason. `text` is applied to the titles of the rules."""
+    """The lemmas, steps and rules of a reason. `text` is applied to the titles of the rules.
+
+    The rules behind routine algebra and side conditions are named only where nothing else is.
+    """
     numbers = [str(k) for k, step in enumerate(steps, 1) if step.fact in reason.steps]
-    used = [f"step{'s' * (len(numbers) > 1)} {', '.join(numbers)}"] if numbers else []
-    return [
-        *dict.fromkeys(map(lemma, reason.lemmas)),
-        *used,
-        *(text(x.title) for x in reason.rules),
-    ]
+    used = list(dict.fromkeys(map(lemma, reason.lemmas)))
+    used += [f"step{'s' * (len(numbers) > 1)} {listed(numbers)}"] if numbers else []
+    rules = [rule for rule in reason.rules if rule not in _ROUTINE]
+    if not rules and not reason.lemmas:
+        rules = [rule for rule in _ROUTINE[: 3 if used else None] if rule in reason.rules][:2]
+    return used + [text(rule.title) for rule in rules]

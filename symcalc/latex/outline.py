@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from symcalc import terms as tm
 from symcalc.kernel.fact import Citation, Fact
+from symcalc.latex.polish import polished
 
 
 @dataclass
@@ -47,7 +48,10 @@ def outline(fact: Fact, known: Container[Fact] = (), *, brief: bool = False) -> 
     A `brief` outline has the last step alone, with the reasons of the others beside its lines.
     """
     writer = _Outliner(known, brief)
-    writer.add(fact.premises[0] if fact.rule == "result" else fact)
+    proved = fact.premises[0] if fact.rule == "result" else fact
+    if proved.rule == "result":
+        return [Step(fact, [Line(polished(fact.statement), Reason(lemmas={proved: None}))])]
+    writer.add(proved)
     return list(writer.steps.values())
 
 
@@ -70,7 +74,10 @@ class _Outliner:
             links = [fact]
         cited = [link is not fact and self._is_lemma(link) for link in links]
         lines = [
-            Line(link.statement, Reason(lemmas={link: None}) if cite else self._reason(link))
+            Line(
+                polished(link.statement),
+                Reason(lemmas={link: None}) if cite else self._reason(link),
+            )
             for link, cite in zip(links, cited, strict=True)
         ]
         self.steps[fact] = Step(fact, _merged(lines, self.brief))
@@ -92,7 +99,7 @@ class _Outliner:
         if fact.rule == "hypothesis":
             reason.hypotheses.update(dict.fromkeys(fact.hypotheses))
         for premise in fact.premises:
-            if self._is_lemma(premise):
+            if self._is_lemma(premise) or _is_foreign(premise, fact):
                 reason.lemmas[premise] = None
             elif self.brief or not _worth_a_step(premise, fact):
                 reason.absorb(self._reason(premise))
@@ -103,10 +110,16 @@ class _Outliner:
         return reason
 
 
+def _is_foreign(premise: Fact, user: Fact) -> bool:
+    """Whether a fact was carried over from a model of its own."""
+    carried = user.rule == "instance" and premise is user.premises[0]
+    return carried and not set(premise.scope) <= set(user.scope)
+
+
 def _worth_a_step(premise: Fact, user: Fact) -> bool:
     if premise.rule == "hypothesis" or premise.statement == user.statement:
         return False
-    return bool(premise.citations)
+    return bool(premise.citations or premise.premises)
 
 
 def _connected(links: list[Fact]) -> bool:
@@ -116,12 +129,19 @@ def _connected(links: list[Fact]) -> bool:
 
 
 def _merged(lines: list[Line], brief: bool) -> list[Line]:
-    """Algebra joins the algebra before it, and in a brief outline any equation before it."""
-    kept: list[Line] = []
-    for line in lines:
-        if kept and line.statement.op == "=" and not line.reason and (brief or not kept[-1].reason):
-            last = kept[-1].statement
-            kept[-1] = Line(tm.Relation(last.left, last.op, line.statement.right), kept[-1].reason)
-        else:
+    """A line that changes nothing joins the one before it, and so does algebra after algebra.
+
+    In a brief outline all algebra does.
+    """
+    kept = lines[:1]
+    for line in lines[1:]:
+        last, new = kept[-1], line.statement
+        idle = new.left == new.right or last.statement.left == last.statement.right
+        plain = not line.reason and (brief or not last.reason)
+        if new.op != "=" or not (idle or plain):
             kept.append(line)
+            continue
+        kept[-1] = Line(tm.Relation(last.statement.left, last.statement.op, new.right), Reason())
+        for joined in last, line:
+            kept[-1].reason.absorb(joined.reason)
     return kept

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from symcalc import terms as tm
-from symcalc.latex.printer.sentences import Sentences
+from symcalc.latex.polish import polished
+from symcalc.latex.printer.sentences import Sentences, listed
 from symcalc.latex.printer.spelling import TIMES
 from symcalc.latex.printer.stochastic import Formulas, chains
 
@@ -27,12 +28,13 @@ def assumptions(hypotheses: Iterable[tm.Statement], formulas: Formulas) -> list[
     found = []
     for subject, group in groups.items():
         if subject is tm.Relation:
-            links = chains(_without_implied(group))
+            links = chains(_without_implied(_from_zero(group)))
             sentence = ", ".join(f"${formulas.chain(chain)}$" for chain in links)
         elif isinstance(group[0], tm.Has):
             sentence = sentences.properties(_strongest(group))
         else:
-            sentence = sentences.say(group[0])
+            first, *more = (sentences.say(polished(x)) for x in group)
+            sentence = listed([first, *(x.partition("$ is ")[2] for x in more)])
         found.append(Assumption(sentence, group))
     return found
 
@@ -42,7 +44,15 @@ def _subject(hypothesis: Any) -> Any:
         return hypothesis.process, hypothesis.until
     if isinstance(hypothesis, tm.Relation) and not tm.is_random(hypothesis):
         return tm.Relation
+    if isinstance(hypothesis, tm.Measurable | tm.Independent | tm.Bounded | tm.Integrable):
+        return hypothesis.variable
     return hypothesis
+
+
+def _from_zero(relations: list[tm.Relation]) -> list[tm.Relation]:
+    """Where t is bounded above, its chain starts with 0 <= t."""
+    bounded = any(x.left == tm.TIME and x.op[0] == "<" for x in relations)
+    return [STANDING[0], *relations] if bounded and STANDING[0] not in relations else relations
 
 
 def _without_implied(relations: list[tm.Relation]) -> list[tm.Relation]:
@@ -101,7 +111,7 @@ def definition(node: Any, formulas: Formulas) -> tuple[str, str]:
         if time in tm.free(node):
             time = tm.real(formulas.letters.unused(TIMES))
         with formulas.reserving([time]):
-            return formulas.text(node(time)), formulas.text(node.meaning(time))
+            return formulas.text(node(time)), formulas.text(polished(node.meaning(time)))
     taken = {formulas.text(x) for x in tm.free(node)}
     parameters: list[Any] = []
     for parameter in map(tm.real, map(str, node.parameters)):
@@ -109,4 +119,4 @@ def definition(node: Any, formulas: Formulas) -> tuple[str, str]:
             spare = tm.real(formulas.letters.unused(TIMES))
         parameters.append(spare if formulas.text(parameter) in taken else parameter)
     with formulas.reserving(parameters):
-        return formulas.text(node(*parameters)), formulas.text(node(*parameters).meaning)
+        return formulas.text(node(*parameters)), formulas.text(polished(node(*parameters).meaning))

@@ -244,7 +244,7 @@ class Algebra:
         places = list(map(self._place, rest))
         if len(rest) == 1 and places[0] != Place.INTEGRAL:
             simple = places[0] <= Place.STATE and not integrand
-            if simple or not (numeric or places[0] == Place.TRAILING_INDICATOR):
+            if simple or not numeric:
                 return factors
         if numeric:
             return numbers
