@@ -55,12 +55,13 @@ def _integral(ctx: Context, f: tm.Process, a: Expr, b: Expr, propose: Proposer) 
         return None
     if isinstance(guess, Relation):
         return None if u in tm.free(guess) else _by_cases(ctx, guess, again)
-    primitive = tm.Path(u, outright(ctx, lambda: nf.normal(inner, guess), granted))
+    form = outright(ctx, lambda: nf.normal(inner, guess), granted)
+    primitive = tm.Path(u, asymptotics.in_tails(inner, form, u) if b == S.Infinity else form)
     if any(u in tm.free(flag) for flag in primitive(u).atoms(tm.Indicator)):
         return None
     closed = integrals.inside(ctx, a, b, "[]", pathwise=True)[0]
 
-    def check() -> Expr:
+    def check() -> Expr | None:
         along = closed
         if not paths.stays_defined(closed, primitive(u), u, True):
             order.require(ctx, Relation(a, "<=", b))
@@ -69,7 +70,10 @@ def _integral(ctx: Context, f: tm.Process, a: Expr, b: Expr, propose: Proposer) 
         ctx.note(*(item for item in trace if item != citations.ITO))
         if not zero.vanishes(inner, rate - body):
             raise Refusal(f"{primitive} is not an antiderivative of {f}")
-        return _end(ctx, primitive, b, a, 1) - _end(ctx, primitive, a, b, -1)
+        rise = partial(_rise, primitive=primitive, a=a, b=b)
+        if along == closed or all(_is_regular_at(ctx, primitive, end) for end in (a, b)):
+            return rise(ctx)
+        return _by_cases(ctx, Relation(a, "<", b), rise, lambda _: S.Zero)
 
     return outright(ctx, check, granted)
 
@@ -79,17 +83,24 @@ def _is_finite(ctx: Context, end: Expr) -> bool:
     return all(order.holds(ctx, Relation(x, "<", S.Infinity)) for x in times)
 
 
-def _end(ctx: Context, primitive: tm.Process, end: Expr, other: Expr, side: int) -> Expr:
-    """The value at one end, or the limit from inside. `side` is 1 at the upper end."""
+def _rise(ctx: Context, primitive: tm.Process, a: Expr, b: Expr) -> Expr:
+    return _end(ctx, primitive, b, 1) - _end(ctx, primitive, a, -1)
+
+
+def _is_regular_at(ctx: Context, primitive: tm.Process, end: Expr) -> bool:
     if end.is_infinite:
-        u = tm.fresh()
-        return asymptotics.limit(ctx, primitive(u), u, end, 1 if end == S.Infinity else -1)
+        return False
     there, u = ctx.bind(end, end)
-    if paths.path_is(there, primitive(u), u, Property.CONTINUOUS):
+    return paths.path_is(there, primitive(u), u, Property.CONTINUOUS)
+
+
+def _end(ctx: Context, primitive: tm.Process, end: Expr, side: int) -> Expr:
+    """The value at one end, or the limit from inside. `side` is 1 at the upper end."""
+    if _is_regular_at(ctx, primitive, end):
         return nf.normal(ctx, primitive(end))
-    order.require(ctx, Relation(other, "<" if side > 0 else ">", end))
-    x = tm.fresh()
-    return asymptotics.limit(ctx, primitive(x), x, end, side)
+    u = tm.fresh()
+    side = {S.Infinity: 1, S.NegativeInfinity: -1}.get(end, side)
+    return asymptotics.limit(ctx, primitive(u), u, end, side)
 
 
 def _by_cases(ctx: Context, event: Relation, work: Work, other: Work | None = None) -> Expr | None:
@@ -136,6 +147,23 @@ def _in_pieces(
     return _by_cases(ctx, Relation(a, "<", level), past_the_start, late)
 
 
+@rewrite(Integral, "integration by parts", citations.RUDIN)
+def by_parts(
+    ctx: Context, node: Integral, integrand: tm.Process, primitive: tm.Process
+) -> Expr | None:
+    """For an absolutely continuous F, the integral of f is the increment of F plus the integral
+    of f - F'.
+
+    It is applied to the integrals of `integrand`.
+    """
+    if not node.is_lebesgue or tm.Path(*node.open()[:2]) != integrand:
+        return None
+    inner, u = integrals.inside(ctx.bare, *node.outside, "[]", pathwise=True)
+    rate = ctx.traced(lambda: ito.derivative(inner, primitive(u), u))[0]
+    rise = _integral(ctx.bare, tm.Path(u, rate), *node.outside, lambda _, __, x: primitive(x))
+    return None if rise is None else rise + Integral(u, integrand(u) - rate, u, *node.outside)
+
+
 @rewrite(tm.Sum, "a telescoping sum", citations.RUDIN)
 def telescoping(ctx: Context, node: tm.Sum, propose: Proposer) -> Expr | None:
     """If F(k + 1) - F(k) = f(k), then f(a) + ... + f(b) = F(b + 1) - F(a) for a <= b + 1, with
@@ -164,7 +192,7 @@ def _sum(ctx: Context, node: tm.Sum, propose: Proposer) -> Expr | None:
         if not zero.vanishes(inner, primitive(k + 1) - primitive(k) - body):
             raise Refusal(f"the terms of {node} are not the differences of {primitive}")
         if node.upper == S.Infinity:
-            return _end(ctx, primitive, node.upper, node.lower, 1) - primitive(node.lower)
+            return _end(ctx, primitive, node.upper, 1) - primitive(node.lower)
         return nf.normal(ctx, primitive(node.upper + 1) - primitive(node.lower))
 
     return outright(ctx, check)

@@ -7,11 +7,11 @@ from sympy import Add, Expr, Mul, Pow, S, Symbol, exp, log, pi
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order
+from symcalc.algebra import order, zero
 from symcalc.errors import Refusal
 from symcalc.model import paths
 from symcalc.model.context import Context
-from theorems.rules.dependence import outright, polynomial, separated, strict_sign
+from theorems.rules.dependence import collected, outright, polynomial, separated, strict_sign
 
 
 def limit(ctx: Context, value: Expr, u: Symbol, end: Expr, side: int) -> Expr:
@@ -30,13 +30,32 @@ def limit(ctx: Context, value: Expr, u: Symbol, end: Expr, side: int) -> Expr:
     raise Refusal(f"no finite limit of {tm.Path(u, value)} at {end} is known")
 
 
+def in_tails(ctx: Context, form: Expr, x: Symbol) -> Expr:
+    """A normal form in which no value of Phi tends to 1 as `x` grows."""
+    rising = (y for y in zero.outer_atoms(form) if isinstance(y, tm.NormalCdf))
+    for node in [y for y in rising if _leading(ctx, y.args[0], x)[1] > 0]:
+        form = nf.normal(ctx, zero.replaced(form, node, 1 - tm.NormalCdf(-node.args[0])))
+    return form
+
+
+def _logarithms_cancelled(ctx: Context, form: Expr, x: Symbol) -> Expr:
+    """A sum with its logarithms of polynomials at their joint limit, if their growth cancels."""
+    degree, total = S.Zero, S.Zero
+    for key, scale in collected(form, [x]).items():
+        if isinstance(key, log) and _leading(ctx, key.args[0], x)[1] > 0:
+            coefficients = polynomial(key.args[0], x) or []
+            degree, key = degree + scale * (len(coefficients) - 1), log(coefficients[-1])
+        total += scale * key
+    return nf.normal(ctx, total) if zero.vanishes(ctx, degree) else form
+
+
 def _at_infinity(ctx: Context, form: Expr, x: Symbol) -> Expr | None:
     if x not in tm.free(form):
         return form
-    for node in form.atoms(tm.NormalCdf):
-        if _leading(ctx, node.args[0], x)[1] > 0:
-            tail = tm.substitute(form, {node: 1 - tm.NormalCdf(-node.args[0])})
-            return _at_infinity(ctx, nf.normal(ctx, tail), x)
+    if (tails := in_tails(ctx, form, x)) != form:
+        return _at_infinity(ctx, tails, x)
+    if form.is_Add and (rest := _logarithms_cancelled(ctx, form, x)) != form:
+        return _at_infinity(ctx, rest, x)
     if not form.is_Add and _decays(ctx, form, x):
         return S.Zero
     if isinstance(form, sympy.atan | sympy.tanh | sympy.erf):
@@ -78,9 +97,10 @@ def _decays(ctx: Context, monomial: Expr, x: Symbol) -> bool:
             exponent -= power * base.args[0] ** 2 / 2 if sign < 0 else 0
         elif sign and not base.is_Function:
             degree += power * inner_degree
-        elif not (sign > 0 and isinstance(base, log)):
-            if factor == monomial or _at_infinity(ctx, factor, x) is None:
-                return False
+        elif sign > 0 and isinstance(base, log):
+            continue
+        elif factor == monomial or _at_infinity(ctx, factor, x) is None:
+            return False
     rest = []
     for part in Add.make_args(nf.normal(ctx, exponent)):
         scale, inside, varying = separated(part, [x])

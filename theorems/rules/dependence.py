@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from typing import TypeVar
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
 
 from sympy import Add, Expr, Mul, S, Symbol, exp, log
 
@@ -36,7 +36,7 @@ def collected(form: Expr, symbols: Collection[Symbol]) -> dict[Expr, Expr]:
     found: dict[Expr, Expr] = {}
     for monomial in Add.make_args(form):
         constant, exponent, factors = separated(monomial, symbols)
-        key = Mul(exp(exponent), *factors)
+        key = Mul(*map(exp, Add.make_args(exponent)), *factors)
         found[key] = found.get(key, S.Zero) + constant
     return found
 
@@ -74,6 +74,19 @@ def half_space(ctx: Context, event: Relation, symbols: Collection[Symbol]) -> Re
             return None
         gap = nf.normal(ctx, sides[1] - sides[-1])
     return Relation(0, event.op, gap) if is_affine(gap, symbols) else None
+
+
+def map_atoms(value: Any, change: Callable[[Expr], Expr]) -> Any:
+    """Change the random atoms that a term is a function of, and nothing inside them."""
+    if not tm.is_random(value):
+        return value
+    if isinstance(value, tm.Record) and not isinstance(value, tm.Indicator | tm.Call | Relation):
+        return change(value)
+    return value.func(*(map_atoms(part, change) for part in value.args))
+
+
+def with_atoms(value: Expr, images: Mapping[Expr, Expr]) -> Expr:
+    return map_atoms(value, lambda atom: images.get(atom, atom))
 
 
 def strict_sign(ctx: Context, value: Expr) -> int:

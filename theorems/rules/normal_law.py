@@ -74,7 +74,7 @@ class NormalLaw:
                     events.append(Relation(0, "<", base.args[0] - law.symbols[-1]))
             elif isinstance(base, Indicator) and base.event.op not in ("=", "!="):
                 if (side := half_space(self.ctx, base.event, self.symbols)) is None:
-                    raise NotGaussian
+                    return self._by_sign(value, base.event)
                 events.append(side)
             elif isinstance(base, Indicator):
                 gap = base.event.right - base.event.left
@@ -86,6 +86,21 @@ class NormalLaw:
         events = [law._moved(event, exponent, S.One) for event in events]
         tilted = law._restricted(law.shifted(Mul(*powers), exponent, S.One), events)
         return exp(law.covariance(exponent, exponent) / 2) * tilted
+
+    def _by_sign(self, value: Expr, event: Relation) -> Expr:
+        """Treat apart the signs of a weight in an event that compares two exponentials."""
+        weights = collected(nf.normal(self.ctx, event.right - event.left), self.symbols)
+        if len(weights) != 2 or any(separated(key, self.symbols)[2] for key in weights):
+            raise NotGaussian
+        for weight in weights.values():
+            cases = [Relation(0, "<", weight), Relation(weight, "<", 0), tm.equal(weight, 0)]
+            if not strict_sign(self.ctx, weight) and set(cases).isdisjoint(self.ctx.given):
+                cases = [x for x in cases if not order.holds(self.ctx, x.negated)]
+                return Add(*(Indicator(x) * self._on(x).mean(value) for x in cases))
+        raise NotGaussian
+
+    def _on(self, event: Relation) -> NormalLaw:
+        return NormalLaw(self.ctx.assume(event), self.symbols, self.entry)
 
     def _with_another(self) -> NormalLaw:
         z = tm.fresh("z")
@@ -104,13 +119,14 @@ class NormalLaw:
         for k, event in enumerate(events):
             flat = self.degenerate(event.right)
             if flat is not None:
-                certain = Indicator(Relation(0, event.op, self.centre(event.right)))
+                centre = nf.normal(self.ctx.assume(flat), self.centre(event.right))
+                certain = Indicator(Relation(0, event.op, centre))
                 total = (
                     Indicator(flat) * certain * self._restricted(polynomial, _without(events, k))
                 )
                 if order.holds(self.ctx, flat):
                     return total
-                law = NormalLaw(self.ctx.assume(flat.negated), self.symbols, self.entry)
+                law = self._on(flat.negated)
                 if law.degenerate(event.right) is not None:
                     raise Refusal(needs=flat.negated)
                 return total + Indicator(flat.negated) * law._restricted(polynomial, events)

@@ -16,14 +16,15 @@ from symcalc.kernel.citations import KARATZAS_SHREVE, PROTTER
 from symcalc.kernel.rules import cite
 from symcalc.model import filtrations, measurability, paths, processes
 from symcalc.model.context import Context
-from symcalc.terms import Field, Filtration, Has, Integral, Measure, Process, Property, Relation
-from theorems.rules.dependence import collected, polynomial
+from symcalc.terms import Field, Filtration, Has, Integral, Measure, Process, Property
+from theorems.rules.dependence import collected, map_atoms, polynomial
 
 LINEAR_EQUATION = cite(
     "variation_of_constants",
     "the solution of a linear equation",
-    """A continuous solution of dX = X dY is X_t exp(Y - Y_t - (<Y> - <Y>_t) / 2) after t, and one
-    of dX = a X dt + dZ is X_t exp(A - A_t) plus the integral of exp(A - A_u) dZ_u, where A' = a.""",
+    """A continuous solution of dX = X dY is X_t exp(Y - Y_t - (<Y> - <Y>_t) / 2) after t.
+    One of dX = a X dt + dZ is X_t exp(A - A_t) plus the integral of exp(A - A_u) dZ_u, where A is
+    an antiderivative of a.""",
     KARATZAS_SHREVE,
 )
 STOCHASTIC_FUBINI = cite(
@@ -64,22 +65,18 @@ class Future:
     filtration: Filtration | None = None
     _seen: dict[Any, Expr] = field(default_factory=dict)
 
-    def express(self, ctx: Context, value: Any) -> Any:
+    def express(self, ctx: Context, value: Expr) -> Expr:
         """The term with its Gaussian atoms written in symbols. Other atoms stay."""
-        if not tm.is_random(value):
-            return value
-        if isinstance(value, tm.Value | Integral):
-            if (ctx, value) not in self._seen:
+
+        def change(atom: Expr) -> Expr:
+            if isinstance(atom, tm.Value | Integral) and (ctx, atom) not in self._seen:
                 try:
-                    self._seen[ctx, value] = self._atom(ctx, value)
+                    self._seen[ctx, atom] = self._atom(ctx, atom)
                 except NotGaussian:
-                    self._seen[ctx, value] = value
-            return self._seen[ctx, value]
-        if isinstance(value, tm.Record) and not isinstance(
-            value, tm.Indicator | tm.Call | Relation
-        ):
-            return value
-        return value.func(*(self.express(ctx, part) for part in value.args))
+                    self._seen[ctx, atom] = atom
+            return self._seen.get((ctx, atom), atom)
+
+        return map_atoms(value, change)
 
     def covariance(self, ctx: Context, first: Symbol, second: Symbol) -> Expr:
         total, u = [], tm.fresh()
@@ -91,7 +88,7 @@ class Future:
         return nf.normal(ctx, Add(*total))
 
     def _correlation(self, ctx: Context, *drivers: Process) -> Expr:
-        """Shifts of finite variation leave the bracket, and so the joint law, as it was declared."""
+        """Shifts of finite variation leave the bracket, and so the joint law, as declared."""
         rho = processes.correlation(ctx, *drivers)
         if rho is None or not all(
             paths.process_is(ctx, self.shifts[x], Property.FINITE_VARIATION) for x in drivers

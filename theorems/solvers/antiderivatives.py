@@ -11,7 +11,7 @@ from sympy import Abs, Add, Expr, Mul, Pow, S, Symbol, atan, cos, exp, log, pi, 
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order, rational
+from symcalc.algebra import order, rational, zero
 from symcalc.errors import SymcalcError
 from symcalc.model.context import Context
 from symcalc.terms import NormalCdf, Relation
@@ -37,6 +37,29 @@ def antidifference(ctx: Context, body: Expr, k: Symbol) -> Expr | Relation | Non
     """A guess at the partial sums of a polynomial times a geometric sequence."""
     parts = collected(body, [k]).items()
     return _guess(lambda: Add(*(scale * _partial_sums(ctx, key, k) for key, scale in parts)))
+
+
+def reductions(form: Expr) -> Iterator[tuple[tm.Process, tm.Process]]:
+    """Integrands that make up the derivative of an exponential together with others in the form.
+
+    The integral of one of them can be traded for the rest. Each comes with its primitive.
+    """
+    x = tm.fresh()
+    nodes = (node for node in zero.outer_atoms(form) if isinstance(node, tm.Integral))
+    bodies = tm.ordered(tm.Path(*node.open()[:2]) for node in nodes if node.is_lebesgue)
+    for body in bodies:
+        exponent = separated(body(x), [x])[1]
+        if body(x) == _split(exponent):
+            continue
+        with suppress(SymcalcError):
+            parts = collected(exponent.diff(x).expand(), [x])
+            family = {tm.Path(x, key * _split(exponent)): scale for key, scale in parts.items()}
+            if len(family) > 1 and body in family and set(family) <= set(bodies):
+                yield body, tm.Path(x, exp(exponent) / family[body])
+
+
+def _split(exponent: Expr) -> Expr:
+    return Mul(*map(exp, Add.make_args(exponent)))
 
 
 def _guess(work: Callable[[], Expr]) -> Expr | Relation | None:
@@ -91,7 +114,7 @@ class _Integration:
 
     def _monomial(self, value: Expr) -> Expr:
         methods = [self._standard, self._chain, self._substitution, self._fractions, self._by_parts]
-        for method in [self._chain] if self._is_abstract(value) else methods:
+        for method in [self._chain, self._abstract_parts] if self._is_abstract(value) else methods:
             with suppress(_Unknown, SymcalcError):
                 return method(value)
         raise _Unknown
@@ -151,9 +174,10 @@ class _Integration:
         for node in tm.subterms(value):
             if isinstance(node, tm.Call) and len(node.orders) == 1 and node.orders[0] > 0:
                 yield tm.Call(node.function, [node.orders[0] - 1], node.arguments)
-            if isinstance(node, tm.Call | tm.Integral | sympy.Function | Pow | Add):
-                if self.x in tm.free(node) and not any(s.name[0] == "#" for s in tm.free(node)):
-                    yield node
+            kinds = tm.Call | tm.Integral | sympy.Function | Pow | Add
+            is_closed = not any(symbol.name[0] == "#" for symbol in tm.free(node))
+            if isinstance(node, kinds) and self.x in tm.free(node) and is_closed:
+                yield node
 
     def _chain(self, value: Expr) -> Expr:
         """g'(x) h(g(x))."""
@@ -161,10 +185,11 @@ class _Integration:
         for inner in dict.fromkeys(self._inner_terms(value)):
             with suppress(_Unknown, SymcalcError):
                 slope = nf.normal(self.ctx, inner.diff(x))
-                if slope.is_Add or slope == 0 or isinstance(inner, exp):
+                if slope.is_Add or slope == 0 or inner == value:
                     continue
                 outer = tm.substitute(value / slope, {inner: (y := tm.fresh())})
-                if x not in tm.free(outer):
+                constant = separated(slope, [x])[0]
+                if x not in tm.free(outer) and not _is_zero(self.ctx, constant):
                     return self._in(outer, y, inner)
         raise _Unknown
 
@@ -226,6 +251,23 @@ class _Integration:
             if (parts := sympy.apart(value, x)).is_Add:
                 return self._next(parts)
         raise _Unknown
+
+    def _abstract_parts(self, value: Expr) -> Expr:
+        """An explicit factor times a derivative, or times an integral that has no closed form."""
+        x = self.x
+        nodes = [factor for factor in Mul.make_args(value) if self._is_abstract(factor)]
+        if len(nodes) != 1:
+            raise _Unknown
+        node, rest = nodes[0], value / nodes[0]
+        if isinstance(node, tm.Call) and polynomial(rest, x) is not None:
+            first = self._chain(node)
+            return rest * first - self._next(rest.diff(x) * first)
+        if not isinstance(node, tm.Integral) or not node.is_lebesgue or node.upper != x:
+            raise _Unknown
+        if any(x in tm.free(part) for part in node.args[:-1]):
+            raise _Unknown
+        weight = self._next(rest)
+        return weight * node - tm.Integral(x, weight * node.open(x)[1], x, node.lower, x)
 
     def _by_parts(self, value: Expr) -> Expr:
         for factor in Mul.make_args(value):
