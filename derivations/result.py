@@ -14,6 +14,7 @@ from symcalc.errors import SymcalcError
 if TYPE_CHECKING:
     from symcalc.kernel.fact import Fact
     from symcalc.model.model import Model
+    from theorems.lemma import Lemma
     from theorems.quantity import Quantity
 
 SOLE_PART = "result"
@@ -56,29 +57,27 @@ class Derivation:
     def __call__(self, model: Model, *args: Any, **options: Any) -> Any:
         return self.script(model, *args, **options)
 
+    @functools.cached_property
+    def lemma(self) -> Lemma:
+        from theorems.lemma import Lemma
+
+        return Lemma(self.script, self.id)
+
+    def at(self, model: Model, part: str | None = None, /, *reasons: Any, **images: Any) -> Fact:
+        """One part of the result in another model, with its names replaced as `images` says."""
+        return self.lemma.at(model, part, *reasons, **images)
+
     def derive(self) -> Result:
         """The script's result. It runs once."""
-        if self._result is None:
-            self._result = self._run()
-        return self._result
-
-    def _run(self) -> Result:
-        from symcalc.kernel.fact import Fact
-        from symcalc.model.consistency import ensure_consistent
-        from symcalc.model.model import Model
         from theorems.quantity import Quantity
 
-        model = Model()
-        returned = self.script(model)
-        parts = returned if isinstance(returned, Mapping) else {SOLE_PART: returned}
-        if not parts or not all(isinstance(part, Fact | Quantity) for part in parts.values()):
-            raise SymcalcError(
-                f"{self.id} must return a Fact, a Quantity or a dict of them, not {returned!r}"
-            )
-        ensure_consistent(model)
-        facts = {str(k): x.fact if isinstance(x, Quantity) else x for k, x in parts.items()}
-        quantity = next((x for x in parts.values() if isinstance(x, Quantity)), None)
-        return Result(self.id, self.title, self.source, self.partial, model, facts, quantity)
+        if self._result is None:
+            model, parts = self.lemma.proved
+            facts = {k: x.fact if isinstance(x, Quantity) else x for k, x in parts.items()}
+            quantity = next((x for x in parts.values() if isinstance(x, Quantity)), None)
+            about = self.id, self.title, self.source, self.partial
+            self._result = Result(*about, model, facts, quantity)
+        return self._result
 
 
 def result(

@@ -37,7 +37,7 @@ class Calculation:
         if reasons and not changes(self.model, self.current, *reasons):
             ctx = infer.context(self.model, *reasons)
             trace = ctx.traced(lambda: nf.normal(ctx, tm.unfold(self.current)))[1]
-            raise infer.refusal(trace, f"nothing changes {self.current}", tm.equal(0, 0))
+            raise infer.refusal(trace, f"nothing changes {self.current}")
         return self._then(line)
 
     def equals(self, value: Any, *reasons: Reason) -> Calculation:

@@ -11,7 +11,7 @@ from sympy import Expr, Pow, Rational, S, exp, log
 
 from symcalc import numeric
 from symcalc import terms as tm
-from symcalc.algebra import equations, integrals, limits, order, smt
+from symcalc.algebra import integrals, limits, order, smt
 from symcalc.algebra import normal as nf
 from symcalc.calculus import equations as dynamics
 from symcalc.calculus import jumps
@@ -24,6 +24,7 @@ from symcalc.terms import Property, Relation
 
 Found = list[tuple[smt.Clause, tuple[Any, ...]]]
 _INCREASING = (exp, log, tm.NormalCdf, sympy.atan, sympy.tanh, sympy.sinh)
+MAX_BOUND = 7
 _ROUGHLY = 10**12
 
 
@@ -53,7 +54,7 @@ def _gather(ctx: Context, sources: list[Callable[[], Any]]) -> Found:
 
 
 def of_atom(ctx: Context, atom: Expr) -> Found | None:
-    return None if atom.is_Symbol else _of_atom(ctx, atom)
+    return None if atom.is_Symbol or len(ctx.bound) > MAX_BOUND else _of_atom(ctx, atom)
 
 
 @query
@@ -62,7 +63,7 @@ def _of_atom(ctx: Context, atom: Expr) -> Found:
     if isinstance(atom, tm.Node):
         kinds = (_of_call, _of_expectation, _of_accumulation, _of_process, _of_survival)
         sources += [lambda kind=kind: kind(ctx, atom) for kind in kinds]  # type: ignore[misc]
-        for entry in ctx.knowledge.universals:
+        for entry in _universals(ctx, atom):
             sources.append(lambda e=entry: _instances(ctx, e, atom))  # type: ignore[misc]
     return _gather(ctx, sources)
 
@@ -97,6 +98,8 @@ def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         yield from [(_le(-1, atom),), (_le(atom, 1),)]
     elif isinstance(atom, sympy.cosh):
         yield (_le(1, atom),)
+    elif isinstance(atom, sympy.factorial):
+        yield (_lt(atom.args[0], 0), _lt(0, atom))
     elif isinstance(atom, tm.Exprel):
         yield (_lt(0, atom),)
 
@@ -235,8 +238,6 @@ def _stays_off_zero(ctx: Context, process: tm.Process) -> bool:
 def _instances(ctx: Context, entry: Any, atom: Expr) -> Iterator[smt.Clause]:
     """A statement about all times or points, at those of the atom."""
     statement = entry.statement
-    if not isinstance(equations.core(statement), Relation) or not _heads(atom) & _heads(statement):
-        return
     points = list(atom.arguments if isinstance(atom, tm.Call) else ())
     if not points:
         reading = processes.reading(atom)
@@ -266,8 +267,12 @@ def _at_points(ctx: Context, statement: Any, points: list[Expr]) -> Iterator[Rel
             yield from _at_points(ctx, statement.open(point)[1], points)
 
 
-def _heads(node: Any) -> set[Any]:
-    return {x for x in tm.subterms(node) if isinstance(x, tm.Named | tm.Function | tm.RandomTime)}
+def _universals(ctx: Context, atom: Expr) -> list[Any]:
+    table = ctx.knowledge.universals
+    if not isinstance(atom, tm.Expectation):
+        return table.get(processes.subject(atom), [])
+    paths_read = (x for x in table if isinstance(x, tm.Path) and isinstance(x.body, tm.Expectation))
+    return [entry for x in paths_read if x(atom.field.time) == atom for entry in table[x]]
 
 
 def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:
@@ -275,12 +280,16 @@ def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:
         return None
     if S.Infinity in (first, second):
         other = second if first == S.Infinity else first
-        op = "<=" if isinstance(other, tm.RandomTime) else "<"
+        op = "<=" if order.may_be_infinite(other) else "<"
         return [((Relation(other, op, S.Infinity),), ())]
     if isinstance(first, _INCREASING) and first.func is second.func:
         x, y = first.args[0], second.args[0]
         defined = (_le(x, 0), _le(y, 0)) if isinstance(first, log) else ()
-        return [((*defined, *clause), ()) for clause in _same_order(x, y, first, second)]
+        clauses = _same_order(x, y, first, second)
+        if isinstance(first, log):
+            for a, b, rise in (x, y, second - first), (y, x, first - second):
+                clauses.append((tm.equal(a, b), _lt(a * rise, b - a)))
+        return [((*defined, *clause), ()) for clause in clauses]
     if isinstance(first, tm.RandomTime) or isinstance(second, tm.RandomTime):
         if all(isinstance(x, tm.RandomTime | sympy.Symbol) for x in (first, second)):
             return _gather(ctx, [lambda: _never_equal(ctx, first, second)])
@@ -304,6 +313,11 @@ def _never_equal(ctx: Context, first: Expr, second: Expr) -> Iterator[smt.Clause
 
 def _in_time_order(ctx: Context, first: Expr, second: Expr) -> Iterator[smt.Clause]:
     (process, s), (_, t) = processes.reading(first), processes.reading(second)  # type: ignore[misc]
+    if all(isinstance(x, tm.Integral) and x.is_lebesgue for x in (first, second)):
+        inner, u = ctx.bind(ends="(]")
+        if not (s.is_infinite or t.is_infinite) and order.positive(inner, first.open(u)[1]):
+            early = _lt(s, 0), _lt(t, 0)
+            yield from ((*early, *clause) for clause in _same_order(s, t, first, second))
     for kind, sign in (Property.INCREASING, 1), (Property.DECREASING, -1):
         if paths.process_is(ctx, process, kind):
             for a, b, x, y in (s, t, first, second), (t, s, second, first):

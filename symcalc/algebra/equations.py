@@ -130,7 +130,8 @@ def _slots(atom: Expr) -> tuple[Expr, ...]:
     if isinstance(atom, tm.Evaluation):
         return (atom.time,)
     if isinstance(atom, tm.Expectation):
-        return (atom.field.time,)
+        event = atom.body.event if isinstance(atom.body, tm.Indicator) else None
+        return (atom.field.time,) if event is None else (atom.field.time, event.left)
     if isinstance(atom, tm.Call):
         return tuple(atom.arguments)
     if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct):

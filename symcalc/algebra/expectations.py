@@ -35,7 +35,11 @@ def _expectation(ctx: Context, body: Expr, field: Field, measure: Measure) -> Ex
     inner = ctx.fixed
     if not all(filtrations.determined(inner.bare, x, measure) for x in (body, field)):
         return node
-    monomials = Add.make_args(_complemented(inner, nf.normal(inner, body), measure))
+    form = nf.normal(inner, body)
+    shortest = _complemented(inner, form, None) if form.is_Add else form
+    if len(Add.make_args(shortest)) < len(Add.make_args(form)):
+        form = shortest
+    monomials = Add.make_args(_complemented(inner, form, measure))
     pieces = [_take_out_known(inner, monomial, field) for monomial in monomials]
     pieces = [(guarded(inner, known, rest), rest) for known, rest in pieces]
     result = Add(*(known * _mean(rest, field, measure) for known, rest in pieces))
@@ -74,8 +78,8 @@ def random_times(value: Expr) -> set[Expr]:
     return set().union(*map(random_times, value.args))
 
 
-def _complemented(ctx: Context, form: Expr, measure: Measure) -> Expr:
-    """Write "tau has come" as 1 minus "tau has not", where that leaves integrable terms."""
+def _complemented(ctx: Context, form: Expr, measure: Measure | None) -> Expr:
+    """Write "tau has come" as 1 minus "tau has not", if given a measure only in integrable terms."""
     total = []
     for monomial in Add.make_args(form):
         events, rest = indicators.split(monomial)
@@ -86,7 +90,7 @@ def _complemented(ctx: Context, form: Expr, measure: Measure) -> Expr:
                 and event.op in ("<", "<=")
                 and not tm.is_random(event.right)
                 and time not in random_times(rest)
-                and growth.integrable(ctx, monomial / Indicator(event), measure)
+                and (measure is None or growth.integrable(ctx, monomial / Indicator(event), measure))
             ):
                 others = monomial / Indicator(event)
                 alive = nf.normal(ctx, others * Indicator(event.negated))

@@ -6,7 +6,7 @@ locally bounded from time 0 on, it is written as a difference of integrals from 
 
 from __future__ import annotations
 
-from sympy import Add, Expr, Min, Mul, S, Symbol, Tuple
+from sympy import Add, Expr, Max, Min, Mul, S, Symbol, Tuple
 
 from symcalc import terms as tm
 from symcalc.algebra import indicators, limits, order
@@ -87,6 +87,9 @@ def _integral(ctx: Context, node: Integral, lower: Expr, upper: Expr) -> Expr:
         return _against(ctx, tm.Path(*node.open()[:2]), tm.path(lambda u: u), lower, upper)
     inner, u = inside(ctx.sure, lower, upper, "[]", pathwise=True)
     _, body, integrator = node.open(u)
+    if (unstopped := _stopped_integrators(inner, body, integrator, u)) is not None:
+        ctx.note(citations.INTEGRALS)
+        return nf.normal(ctx, Add(*(Integral(u, *part, lower, upper) for part in unstopped)))
     form = nf.normal(inner, integrator)
     parts = [part.as_independent(u, as_Add=False) for part in Add.make_args(form)]
     parts = [(scale, driver) for scale, driver in parts if driver != 1]
@@ -97,6 +100,27 @@ def _integral(ctx: Context, node: Integral, lower: Expr, upper: Expr) -> Expr:
         value = _against(ctx, tm.Path(u, body), tm.Path(u, driver), lower, upper)
         total.append(nf.multiply(ctx, [scale, value]))
     return Add(*total)
+
+
+def _stopped_integrators(
+    ctx: Context, body: Expr, integrator: Expr, u: Symbol
+) -> list[tuple[Expr, Expr]] | None:
+    """Against a process stopped at tau, the integrand stops there instead."""
+    clocks = [x for x in integrator.atoms(Min) if u in x.args and len(x.args) == 2]
+    stop = next((x for x in clocks[0].args if x != u), u) if len(clocks) == 1 else u
+    if u in tm.free(stop) or any(x.name[0] == "#" for x in tm.free(stop)):
+        return None
+    parts, v = [], tm.fresh()
+    for part in Add.make_args(integrator):
+        running = tm.substitute(part, {clocks[0]: v})
+        if running == part or u in tm.free(running):
+            parts.append((body, part))
+        else:
+            parts.append((body * Indicator(Relation(u, "<=", stop)), tm.substitute(running, {v: u})))
+    changed = any(weight != body for weight, _ in parts)
+    if changed and all(_is_integrator(ctx, nf.normal(ctx, driver), u) for _, driver in parts):
+        return parts
+    return None
 
 
 def _is_integrator(ctx: Context, driver: Expr, u: Symbol) -> bool:
@@ -203,17 +227,22 @@ def _cut(
     for factor in Mul.make_args(body):
         if not indicators.is_threshold(factor, u):
             continue
-        _, op, level = indicators.threshold(factor.event, u).args
-        if str(op) not in (("<", ">=") if diffuse else ("<=", ">")):
+        threshold = indicators.threshold(factor.event, u)
+        op, level, rest = threshold.op, threshold.right, body / factor  # type: ignore[union-attr]
+        if op in ("=", "!=") or not order.at_most(ctx, lower, upper):
             continue
-        below = str(op)[0] == "<"
         if order.at_most(ctx, lower, level) and order.at_most(ctx, level, upper):
-            return Integral(u, body / factor, driver, *((lower, level) if below else (level, upper)))
-        if not tm.is_random(level) and order.at_most(ctx, lower, upper):
-            clamped = Min(upper, level)
-            if not order.at_most(ctx, lower, level):
-                clamped = -Min(-lower, -clamped)
-            return Integral(u, body / factor, driver, *((lower, clamped) if below else (clamped, upper)))
+            end = level
+        elif not tm.is_random(level):
+            end = Max(lower, Min(upper, level))
+        else:
+            continue
+        total = Integral(u, rest, driver, *((lower, end) if op[0] == "<" else (end, upper)))
+        if diffuse or op in ("<=", ">"):
+            return total
+        hit = tm.indicator(Relation(lower, "<", level), Relation(level, "<=", upper))
+        at_level = hit * tm.substitute(rest, {u: level}) * tm.Path(u, driver).jump(level)
+        return total - at_level if op == "<" else total + at_level
     return None
 
 

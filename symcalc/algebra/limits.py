@@ -49,6 +49,11 @@ def _value(ctx: Context, process: Process, time: Expr) -> Expr:
     if isinstance(process, Path):
         return nf.normal(ctx, process(time))
     process = normal_process(ctx, process)
+    if isinstance(process, tm.DualProjection) and isinstance(raw := process.process(tm.fresh()), Indicator):
+        if raw.event.op == "<" and isinstance(raw.event.right, tm.RandomTime):
+            default = tm.path(lambda u: tm.indicator(Relation(raw.event.right, "<=", u)))
+            if process.process == tm.path(lambda u: Indicator(Relation(u, "<", raw.event.right))):
+                return -_value(ctx, process.func(default, *process.args[1:]), time)
     if time == 0 and (start := _start(ctx, process)) is not None:
         return start
     return nf.atom(ctx, Value(process, time))

@@ -14,7 +14,7 @@ import sympy
 from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, Pow, S, exp, log
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, expectations, indicators, integrals, limits, powers
+from symcalc.algebra import equations, expectations, indicators, integrals, limits, order, powers
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Rewrite, Rule
 from symcalc.model import paths
@@ -50,6 +50,8 @@ def _normal(ctx: Context, value: Expr) -> Expr:
         return branch(ctx, value.args, powers.logarithm)
     if isinstance(value, tm.Alias | tm.NormalPdf):
         return normal(ctx, value.meaning)
+    if isinstance(value, Min | Max) and (member := _extreme(ctx, value)) is not None:
+        return normal(ctx, member)
     if isinstance(value, Min | Max | Abs | sympy.sign | Piecewise):
         return normal(ctx, indicators.by_cases(value))
     if isinstance(value, tm.Indicator):
@@ -68,6 +70,15 @@ def _normal(ctx: Context, value: Expr) -> Expr:
     if isinstance(value, sympy.Function) and all(isinstance(x, Expr) for x in value.args):
         return branch(ctx, value.args, lambda c, *xs: _application(c, value.func, xs))
     return atom(ctx, value)
+
+
+def _extreme(ctx: Context, value: Expr) -> Expr | None:
+    """The member of a minimum or a maximum that is known to be it."""
+    way = 1 if isinstance(value, Min) else -1
+    for x in value.args:
+        if ctx.attempt(lambda x=x: all(order.at_most(ctx, *(x, y)[::way]) for y in value.args)):  # type: ignore[misc]
+            return x
+    return None
 
 
 def _application(ctx: Context, function: Any, arguments: tuple[Expr, ...]) -> Expr:

@@ -12,6 +12,7 @@ from symcalc.algebra import bounds, equations, indicators, rational, smt
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Obligation
+from symcalc.model import processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Relation
 
@@ -57,7 +58,9 @@ def ceiling(ctx: Context, value: Expr) -> Expr | None:
     related = [e.statement for a in smt.atoms(value) for e in ctx.knowledge.relations.get(a, ())]
     sides = [side for r in (*ctx.given, *related) for side in (r.left, r.right)]
     if tm.contains(value, tm.Process):
-        cores = (equations.core(entry.statement) for entry in ctx.knowledge.universals)
+        subjects = map(processes.subject, smt.atoms(value))
+        entries = (e for x in subjects for e in ctx.knowledge.universals.get(x, ()))
+        cores = (equations.core(entry.statement) for entry in entries)
         sides += [x for r in cores if isinstance(r, Relation) for x in (r.left, r.right)]
     members = value.args if isinstance(value, Min) else ()
     for side in dict.fromkeys((*members, *sides, S.One)):
@@ -106,9 +109,14 @@ def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
     if op == "<=":
         return True
     other = right if left.is_infinite else left
-    if not any(isinstance(atom, tm.RandomTime) for atom in smt.atoms(other)):
+    if not may_be_infinite(other):
         return op != "="
-    return isinstance(other, tm.RandomTime) and refutes(ctx, Relation(left, op, right).negated)
+    return smt.atoms(other) == (other,) and refutes(ctx, Relation(left, op, right).negated)
+
+
+def may_be_infinite(value: Expr) -> bool:
+    """Whether a term involves a random time, or something read at infinity."""
+    return any(isinstance(x, tm.RandomTime) or x.has(S.Infinity) for x in smt.atoms(value))
 
 
 def _by_terms(ctx: Context, gap: Expr, strict: bool) -> bool:
@@ -161,11 +169,12 @@ def refutes(ctx: Context, *relations: Relation, work: int = smt.WORK) -> bool:
     """Whether relations in normal form contradict what is known of their atoms."""
     clauses: dict[smt.Clause, tuple[Any, ...]] = {(r,): () for r in relations}
     seen: dict[Expr, None] = {}
+    plain = all(map(_is_plain, relations))
     queue = [atom for r in relations for atom in smt.atoms(r)]
 
     def add(found: Any) -> None:
         for clause, trace in found or ():
-            if clause not in clauses:
+            if clause not in clauses and (not plain or all(map(_is_plain, clause))):
                 clauses[clause] = trace
                 queue.extend(atom for r in clause for atom in smt.atoms(r))
 
@@ -182,14 +191,14 @@ def refutes(ctx: Context, *relations: Relation, work: int = smt.WORK) -> bool:
                 if pair not in paired:
                     paired.add(pair)
                     add(bounds.of_pair(ctx, *pair))
-    if len(clauses) == 1 and len(seen) == 1 and _is_linear(relations[0]):
-        return False
     listed = tuple(clauses)
     core = smt.contradiction(listed, work)
     return core is not None and ctx.note(*(item for i in core for item in clauses[listed[i]]))
 
 
-def _is_linear(relation: Relation) -> bool:
-    """Whether the relation compares one bare unknown with a number."""
-    gap = relation.left - relation.right
-    return bool(gap.as_coeff_Add()[1].as_coeff_Mul()[1] in smt.atoms(gap))
+def _is_plain(relation: Relation) -> bool:
+    """A question about constants and times is answered from what is known of such things alone."""
+    return all(
+        not tm.is_random(atom) or isinstance(atom, tm.RandomTime) or getattr(atom, "time", 1) == 0
+        for atom in smt.atoms(relation)
+    )

@@ -12,13 +12,16 @@ from functools import cache, lru_cache
 from itertools import count
 from typing import Any
 
+import z3
 from sympy import Add, Expr, Mul, Pow, S, exp
 
+from symcalc.algebra import chains
 from symcalc.terms import Indicator, Relation
 
 Clause = tuple[Relation, ...]  # a disjunction
 WORK = 40_000
 MAX_POWER = 12
+BACKSTOP_MS = 3000  # z3 does not count all of its work on algebraic numbers
 
 _NUMBERS = count()
 
@@ -69,8 +72,17 @@ def atoms(value: Expr | Relation) -> tuple[Expr, ...]:
 @lru_cache(1 << 14)
 def contradiction(clauses: tuple[Clause, ...], work: int = WORK) -> tuple[int, ...] | None:
     """The positions of some clauses that cannot all hold, if z3 finds any."""
-    import z3
 
+    plain = {i: m for i, c in enumerate(clauses) if len(c) == 1 and (m := chains.members(c[0]))}
+    if (core := chains.contradiction(list(plain.values()))) is not None:
+        return tuple(list(plain)[k] for k in core)
+    sides = (side for a, _, b in plain.values() for side in (a, b))
+    if len(plain) == len(clauses) and all(x.is_Rational or atoms(x) == (x,) for x in sides):
+        return None
+    return _solved(clauses, work)
+
+
+def _solved(clauses: tuple[Clause, ...], work: int) -> tuple[int, ...] | None:
     unknowns = dict.fromkeys(a for clause in clauses for r in clause for a in atoms(r))
     lines = [f"(declare-const {_name(atom)} Real)" for atom in unknowns]
     for i, clause in enumerate(clauses):
@@ -81,6 +93,7 @@ def contradiction(clauses: tuple[Clause, ...], work: int = WORK) -> tuple[int, .
     text = re.sub(r"\ba\d+\b", lambda match: names[match[0]], "\n".join(lines))
     solver = z3.SimpleSolver()
     solver.set("rlimit", work)
+    solver.set("timeout", BACKSTOP_MS)
     solver.from_string(text)
     if solver.check(*(z3.Bool(f"c{i}") for i in range(len(clauses)))) != z3.unsat:
         return None

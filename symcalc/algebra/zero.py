@@ -115,6 +115,11 @@ def _merge_atoms(ctx: Context, form: Expr) -> Expr:
     for atom in atoms:
         if (spelled := _spelled_out(atom)) is not None:
             return tm.substitute(form, {atom: spelled})
+    for power in tm.ordered(x for x in form.atoms(Pow) if isinstance(x.base, sympy.sin)):
+        if power.exp.is_Integer and power.exp > 1:
+            lower = power / power.base**2 * (1 - sympy.cos(*power.base.args) ** 2)
+            if (changed := replaced(form, power, lower)) != form:
+                return changed
     for first, second in combinations(atoms, 2):
         (head, xs), (other, ys) = _arguments(first), _arguments(second)
         if head != other or not xs:

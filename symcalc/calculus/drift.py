@@ -126,6 +126,11 @@ def _candidates(ctx: Context, target: ito.Change) -> Iterator[tuple[Has, tuple[A
         node = driver(u)
         if isinstance(node, tm.Expectation) and u not in tm.free(node.body):
             yield Has(driver, Property.LOCAL_MARTINGALE, node.field.filtration, node.measure), ()
+        elif isinstance(node, tm.Expectation) and node.field.time == u:
+            where = node.field.filtration, node.measure
+            dual = tm.DualProjection(tm.Path(u, node.body), "predictable", *where)
+            difference = Has(tm.Path(u, node - dual(u)), Property.LOCAL_MARTINGALE, *where)
+            yield difference, (citations.DUAL_PROJECTION,)
         if isinstance(driver, tm.DualProjection | tm.Bracket):
             where = driver.filtration, driver.measure
             if isinstance(driver, tm.Bracket):
@@ -170,10 +175,12 @@ def _with_leads(ctx: Context, sources: list[Source], filtration: Filtration) -> 
     for source in sources:
         u = source.change.time
         drivers = [x for x in source.change.flow if not _is_predictable_driver(ctx, x, u, filtration)]
-        drivers.sort(key=lambda x: not isinstance(x, tm.ContinuousCovariation))
+        if any(isinstance(x, tm.Bracket) for x in source.change.flow):
+            drivers[:0] = [x for x in source.change.flow if isinstance(x, tm.ContinuousCovariation)]
         fired = [x for x in counting.triggers(ctx, source.change.jump, u) if tm.is_random(x)]
         doubtful = any(isinstance(item, Obligation) for item in source.trace)
-        options.append((doubtful, [*fired, *drivers], source))
+        generic = source.trace[:1] == (citations.DUAL_PROJECTION,)
+        options.append((doubtful or generic, [*fired, *drivers], source))
     chosen: dict[Any, Source] = {}
     for _, leads, source in sorted(options, key=lambda x: (x[0], len(x[1]))):
         lead = next((x for x in leads if x not in chosen), None)
@@ -193,8 +200,10 @@ def _multiple(ctx: Context, rest: ito.Change, source: Source, filtration: Filtra
         if not isinstance(lead, Process):
             alive = late.assume(tm.Relation(u, "<=", lead))
             its = nf.normal(alive, its)
-            if u not in tm.free(constant := nf.normal(alive, mine)):
-                mine = constant
+            if order.nonzero(alive, its):
+                ratio = rational.cancelled(nf.normal(alive, mine / its))
+                if u not in tm.free(ratio):
+                    return nf.normal(late, ratio)
     elif source.change.jump.has(lead(u)):
         mine, its = (_slope(x.jump, lead, u) for x in (rest, source.change))
     else:

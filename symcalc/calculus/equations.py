@@ -113,6 +113,13 @@ def integral_growth(
     ctx: Context, body: Expr, integrator: Expr, u: Symbol, measure: Measure
 ) -> growth.Growth:
     """The size of a stochastic integral, from those of its integrand and its noise."""
+    if isinstance(integrator, tm.Expectation) and integrator.measure == measure:
+        # A bounded martingale or supermartingale lies in every Hardy space.
+        raw = integrator.body
+        steady = integrator.field.time == u and any(paths.monotone(ctx.fixed, raw, u, x) for x in (1, -1))
+        if steady and growth.bounded(ctx, raw):
+            size = growth.growth(ctx, body, measure)
+            return growth.Growth.MOMENTS if size <= growth.Growth.MOMENTS else growth.Growth.UNKNOWN
     weights = _noise(ctx, integrator, u, measure)
     if weights is None:
         return growth.Growth.UNKNOWN

@@ -58,18 +58,15 @@ def establish(model: Model, statement: Any, *reasons: Reason) -> Fact:
     def work() -> bool:
         inner = ctx
         if isinstance(plain, Relation):
-            sides = judge.in_integral_form(plain).args[::2]
-            inner = _where_defined(ctx, sides)
+            inner = _where_defined(ctx, judge.in_integral_form(plain).args[::2])
         if judge.follows(inner, plain):
             return True
-        if isinstance(plain, Relation):
-            gap = nf.normal(inner, sides[0] - sides[1])
-            judge.by_rule(inner, Relation(gap, plain.op, 0))
+        judge.explain(inner, plain)
         return False
 
     holds, trace = ctx.traced(work)
     if not holds:
-        raise refusal(trace, f"cannot show that {statement}", statement)
+        raise refusal(trace, f"cannot show that {statement}")
     return _fact(model, ctx, statement, trace)
 
 
@@ -150,13 +147,13 @@ def with_denominators(model: Model, fact: Fact, denominators: Iterable[Expr]) ->
     return fact if owed == fact.obligations else Fact(**(vars(fact) | {"obligations": owed, "seal": SEAL}))
 
 
-def refusal(trace: Iterable[Any], reason: str, needs: Any = None) -> Refusal:
+def refusal(trace: Iterable[Any], reason: str) -> Refusal:
     """A refusal that names what the rules in a trace were missing."""
     for item in trace:
         if isinstance(item, Missing):
             detail = ": ".join(filter(None, [f"{item.rule} does not apply", item.reason]))
             return Refusal(f"{reason}: {detail}", needs=item.needs)
-    return Refusal(reason) if isinstance(needs, Relation) else Refusal(needs=needs)
+    return Refusal(reason)
 
 
 def _joined(lines: list[Fact], scope: tuple[Statement, ...]) -> Fact:

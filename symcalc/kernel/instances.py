@@ -31,12 +31,12 @@ class Used:
     same_model: bool = False
 
 
-def derived(shape: Any) -> Callable[[Callable[..., Proposal | None]], Rewrite]:
+def derived(shape: Any, nested: bool = False) -> Callable[[Callable[..., Proposal | None]], Rewrite]:
     """Make a rule of a function that, given a node, proposes a lemma and a mapping for it.
 
     The function is not trusted. The instance is checked, and then solved for the node.
     """
-    return lambda propose: Rewrite(None, shape, rewrite, (propose,))
+    return lambda propose: Rewrite(None, shape, rewrite, (propose,), nested)
 
 
 def rewrite(ctx: Context, node: Expr, propose: Callable[..., Proposal | None]) -> Expr | None:

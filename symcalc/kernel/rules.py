@@ -22,12 +22,16 @@ _REGISTRY: dict[str, Citation] = {}
 
 @dataclass(frozen=True)
 class Rule:
-    """Checking code with its citation. Calling a rule fixes its further arguments."""
+    """Checking code with its citation. Calling a rule fixes its further arguments.
+
+    A `nested` rewrite stays in force while other rules check their side conditions.
+    """
 
     citation: Citation | None
     shape: type | tuple[type, ...]
     check: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
+    nested: bool = False
 
     def __call__(self, *arguments: Any) -> Self:
         return replace(self, arguments=arguments)

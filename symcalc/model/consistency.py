@@ -107,7 +107,8 @@ def _is_false(ctx: Context, relation: Relation) -> bool:
     atoms = smt.atoms(relation)
     noise = [x for x in atoms if _is_noise(ctx, x)]
     if len(noise) == 1 and relation.op != "!=" and sum(map(tm.is_random, atoms)) == 1:
-        slope = (relation.left - relation.right).diff(noise[0])
-        if slope.is_Rational and slope != 0:
+        x = tm.fresh()
+        slope = tm.substitute(relation.left - relation.right, {noise[0]: x}).coeff(x)
+        if slope.is_Rational and slope != 0 and not (relation.left - relation.right - slope * noise[0]).has(noise[0]):
             return True
     return order.refutes(ctx, relation)

@@ -127,8 +127,8 @@ class Context:
 
     @cached_property
     def plain(self) -> Context:
-        """Without the rewrite rules."""
-        return self.using(rule for rule in self.rules if isinstance(rule, Judgement))
+        """Without the rewrite rules, bar the nested ones."""
+        return self.using(rule for rule in self.rules if rule.nested or isinstance(rule, Judgement))
 
     @cached_property
     def bare(self) -> Context:
@@ -146,9 +146,15 @@ class Context:
         for node in nodes:
             if isinstance(node, Basic):
                 needed |= free(node) & self.variables
+                if is_random(node):
+                    needed |= self._in_events
         if needed not in self._focused:
             self._focused[needed] = self._narrowed(set(needed))
         return self._focused[needed]
+
+    @cached_property
+    def _in_events(self) -> frozenset[Symbol]:
+        return self.variables & frozenset().union(*(free(r) for r in self.given if is_random(r)))
 
     @cached_property
     def _focused(self) -> dict[frozenset[Symbol], Context]:
@@ -156,7 +162,7 @@ class Context:
 
     def _narrowed(self, needed: set[Symbol]) -> Context:
         for relation in self.given:
-            if relation.op == "=" or (is_random(relation.left) and is_random(relation.right)):
+            if relation.op == "=":
                 needed |= free(relation)
         for b in reversed(self.bound):
             if b.variable in needed:

@@ -9,7 +9,7 @@ from sympy import Expr, S
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order, zero
+from symcalc.algebra import equations, order, zero
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Judgement
@@ -43,6 +43,16 @@ def by_rule(ctx: Context, statement: Statement) -> bool:
     )
 
 
+def explain(ctx: Context, statement: Statement) -> None:
+    """Leave notes of what the rules were missing for a statement that does not follow."""
+    inner, _, core = equations.quantified(ctx, statement)
+    if isinstance(core, Relation):
+        core = in_integral_form(core)
+        if not core.left.is_infinite and not core.right.is_infinite:
+            core = Relation(nf.normal(inner, core.left - core.right), core.op, 0)
+    by_rule(inner, core)
+
+
 def in_integral_form(relation: Relation) -> Relation:
     """An equation between differentials, as one between their integrals."""
     if not tm.contains(relation, tm.Differential):
@@ -73,7 +83,7 @@ def _has_sign(ctx: Context, gap: Expr, op: str) -> bool:
 
 def _for_all(ctx: Context, statement: tm.ForAll) -> bool:
     lower, upper = (nf.normal(ctx, x) for x in statement.outside)
-    inner, u = ctx.bind(lower, upper, pathwise=isinstance(tm.unfold(statement).body, Relation | tm.ForAll))
+    inner, u = ctx.bind(lower, upper, pathwise=isinstance(equations.core(statement), Relation))
     return follows(inner, statement.open(u)[1])
 
 

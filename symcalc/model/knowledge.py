@@ -11,10 +11,11 @@ from typing import Any, TypeVar
 from sympy import Add, Expr, S, exp, log
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, smt
+from symcalc.algebra import equations, smt, zero
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Fact, Obligation
+from symcalc.model import processes
 from symcalc.model.context import Context, Memory
 from symcalc.terms import ForAll, Has, Property, Relation, Statement
 
@@ -59,12 +60,12 @@ class Knowledge:
         )
         self.equations: list[equations.Equation] = []
         self.root = Context(self).but()
-        self._tabulate()
-        for statement, source in (*self.stated(ForAll), *self.stated(Relation)):
-            if getattr(equations.core(statement), "op", None) == "=":
-                self._orient(statement, source)
-        if self.equations:
-            self._tabulate()
+        # An equation reaches the solver only if it cannot be used to eliminate an unknown.
+        pairs = (*self.stated(ForAll), *self.stated(Relation))
+        equalities = [x for x in pairs if getattr(equations.core(x[0]), "op", None) == "="]
+        self._tabulate(leave_out={statement for statement, _ in equalities})
+        if equalities:
+            self._tabulate({statement for statement, source in equalities if self._orient(statement, source)})
 
     def stated(self, kind: type[T]) -> list[tuple[T, Any]]:
         """The statements of one class, each with the hypothesis or fact to note when it is used."""
@@ -75,15 +76,15 @@ class Knowledge:
         declared = (x for x, _ in self.stated(tm.Enlarged) if x.args[1:] == filtration.args[1:])
         return next(declared, tm.Enlarged("", *filtration.args[1:]))
 
-    def _tabulate(self) -> None:
+    def _tabulate(self, leave_out: set[Statement]) -> None:
         self.relations: dict[Expr, list[Entry]] = defaultdict(list)
         self.properties: dict[tm.Process, list[Entry]] = defaultdict(list)
-        self.universals = [Entry(s, (source,)) for s, source in self.stated(ForAll)]
+        self.universals: dict[Any, list[Entry]] = defaultdict(list)
         for has, source in self.stated(Has):
             self.properties[has.process].append(Entry(has, (source,)))
         self.memory.answers.clear()
         for relation, source in self.stated(Relation):
-            if entry := self._entry(partial(self._relation, relation), source):
+            if relation not in leave_out and (entry := self._entry(partial(self._relation, relation), source)):
                 for atom in smt.atoms(entry.statement):
                     self.relations[atom].append(entry)
                 self.memory.answers.clear()
@@ -92,9 +93,26 @@ class Knowledge:
                 for variant in _variants(entry.statement):
                     if variant != has:
                         self.properties[variant.process].append(Entry(variant, entry.trace))
-                if has.property in (Property.POSITIVE, Property.NONNEGATIVE):
-                    self.universals.append(Entry(_as_universal(has), (source,)))
                 self.memory.answers.clear()
+                if (universal := _as_universal(entry.statement)) is not None:
+                    self._index(universal, entry.trace)
+        for statement, source in self.stated(ForAll):
+            if statement not in leave_out and isinstance(equations.core(statement), Relation):
+                self._index(statement, (source,))
+
+    def _index(self, statement: ForAll, trace: tuple[Any, ...]) -> None:
+        """File a quantified relation under each process and function that it reads."""
+
+        def subjects() -> list[Any]:
+            inner, ranges, relation = equations.quantified(self.root, statement)
+            atoms = (x for side in nf.relation(inner, relation).args[::2] for x in zero.outer_atoms(side))
+            variables = {u for u, _, _ in ranges}
+            return [processes.subject(x) for x in atoms if variables & tm.free(x)]
+
+        if entry := self._entry(subjects, None):
+            for subject in dict.fromkeys(entry.statement):
+                self.universals[subject].append(Entry(statement, trace))
+            self.memory.answers.clear()
 
     def _entry(self, work: Any, source: Any) -> Entry | None:
         try:
@@ -112,11 +130,13 @@ class Knowledge:
         inner, u = self.root.bind(0, has.until, ends="[)")
         return Has(tm.Path(u, nf.normal(inner, has.process(u))), *has.args[1:])
 
-    def _orient(self, statement: Statement, source: Any) -> None:
+    def _orient(self, statement: Statement, source: Any) -> bool:
         entry = self._entry(partial(equations.orient, self.root, statement), source)
-        if entry and entry.statement:
-            self.equations.append(entry.statement.resting_on(entry.trace))
-            self.memory.answers.clear()
+        if entry is None or entry.statement is None:
+            return False
+        self.equations.append(entry.statement.resting_on(entry.trace))
+        self.memory.answers.clear()
+        return True
 
 
 @lru_cache(32)
@@ -124,12 +144,18 @@ def knowledge(sources: tuple[Statement | Fact | tm.Filtration, ...]) -> Knowledg
     return Knowledge(sources)
 
 
-def _as_universal(has: Has) -> ForAll:
-    """A sign before a finite time is kept only through `properties`: `ForAll` includes its end."""
-    u = tm.fresh()
+def _as_universal(has: Has) -> ForAll | None:
+    """What the sign or the continuity of a compound process says of its terms."""
+    process, u = has.process, tm.fresh()
+    if not isinstance(process, tm.Path):
+        return None
+    if has.property == Property.CONTINUOUS and process.body.is_Add and has.until.is_infinite:
+        return tm.always(lambda u: tm.equal(process(u), process.left(u)))
+    if has.property not in (Property.POSITIVE, Property.NONNEGATIVE):
+        return None
     op = "<" if has.property == Property.POSITIVE else "<="
     before = S.One if has.until == S.Infinity else tm.Indicator(Relation(u, "<", has.until))
-    return ForAll(u, Relation(0, op, before * has.process(u) + 1 - before), 0, S.Infinity)
+    return ForAll(u, Relation(0, op, before * process(u) + 1 - before), 0, S.Infinity)
 
 
 def _variants(has: Has) -> Iterator[Has]:

@@ -38,7 +38,7 @@ def split_known(ctx: Context, product: Expr, field: Field) -> tuple[list[Expr], 
             if _known(ctx, factor, field):
                 known.append(factor)
                 rest.remove(factor)
-                if isinstance(factor, tm.Indicator) and tm.is_random(factor):
+                if isinstance(factor, tm.Indicator):
                     ctx, progress = ctx.assume(factor.event), True
     return known, rest
 

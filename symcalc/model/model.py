@@ -41,9 +41,7 @@ class Model:
 
     def assume(self, *hypotheses: Any) -> None:
         """Add hypotheses: relations such as `x > 0`, `always(...)`, `Has(...)`, `Immersed(...)`."""
-        for hypothesis in map(tm.statement, hypotheses):
-            if hypothesis not in self.hypotheses:
-                self.hypotheses += (hypothesis,)
+        self.hypotheses = tuple(dict.fromkeys((*self.hypotheses, *map(tm.statement, hypotheses))))
 
     def assuming(self, *hypotheses: Any) -> Self:
         """A copy of the model with more hypotheses. The model itself stays as it is."""
@@ -118,7 +116,7 @@ class Model:
     def process(
         self, name: str, *properties: str, filtration: Filtration = F, cadlag: bool = True
     ) -> tm.Named:
-        """An adapted process. It is cadlag, or else only bounded on bounded intervals."""
+        """An adapted process. It is cadlag, or else optional and bounded on bounded intervals."""
         process = self._declare(name, tm.Named(name))
         for each in ("cadlag" if cadlag else "locally bounded", "adapted", *properties):
             self.assume(Has(process, each, filtration))
@@ -147,10 +145,9 @@ class Model:
             raise ModelError("no Brownian motions have these correlations")
         processes = tuple(self._declare(name, tm.Named(name)) for name in names)
         self.assume(tm.Brownian(processes, matrix.tolist(), F))
-        for rho in entries:
-            least = S.NegativeOne / (size - 1) if len(entries) == 1 else -1
-            if rho != 0:
-                self.assume(Relation(least, "<=", rho), Relation(rho, "<=", 1))
+        least = S.NegativeOne / max(size - 1, 1) if len(entries) == 1 else -1
+        bounds = ((Relation(least, "<=", x), Relation(x, "<=", 1)) for x in entries if x != 0)
+        self.assume(*(relation for pair in bounds for relation in pair))
         return processes
 
     def poisson(self, name: str, intensity: Any) -> tm.Named:

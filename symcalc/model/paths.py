@@ -155,9 +155,10 @@ def _evaluation(ctx: Context, value: tm.Evaluation, u: Symbol, kind: str) -> boo
         return True
     if isinstance(process, tm.Covariation | tm.Bracket):
         pair = process.first, process.second
+        ctx = ctx.sure
         return not continuous or any(built_from(ctx, x(u), u, Property.CONTINUOUS) for x in pair)
     if isinstance(process, tm.DualProjection):
-        return not continuous or _no_projected_jumps(ctx, process, u)
+        return not continuous or _no_projected_jumps(ctx.sure, process, u)
     if isinstance(process, tm.Projection):
         return process.kind == "optional" and _expectation(
             ctx, tm.Expectation(process.process(u), process.filtration(u), process.measure), u, kind
@@ -173,6 +174,10 @@ def _no_projected_jumps(ctx: Context, process: tm.DualProjection, u: Symbol) -> 
     value = nf.normal(ctx, process.process(u))
     if built_from(ctx, value, u, Property.CONTINUOUS):
         return True
+    if process.kind == "predictable":
+        seen = nf.normal(ctx, tm.Expectation(value, process.filtration(u), process.measure))
+        if built_from(ctx, seen, u, Property.CONTINUOUS):
+            return True
     time = value.event.left if isinstance(value, tm.Indicator) else None
     return (
         isinstance(time, tm.RandomTime)
@@ -228,7 +233,9 @@ def _expectation(ctx: Context, value: tm.Expectation, u: Symbol, kind: str) -> b
         steady = u not in tm.free(value.field) or value.field.time == u
         return steady and built_from(ctx.fixed, value.body, u, Property.CADLAG)
     if u not in tm.free(value.field):
-        return kind != Property.FINITE_VARIATION and built_from(ctx.fixed, value.body, u, kind)
+        if kind == Property.FINITE_VARIATION:
+            return any(monotone(ctx, value, u, sign) for sign in (1, -1))
+        return built_from(ctx.fixed, value.body, u, kind)
     return (
         kind != Property.FINITE_VARIATION
         and value.field.time == u

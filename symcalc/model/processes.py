@@ -117,3 +117,11 @@ def reading(atom: Expr) -> tuple[Process, Expr] | None:
     if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct) and atom.lower == 0:
         return tm.Path(u, atom.func(*atom.args[:-1], u)), atom.upper
     return None
+
+
+def subject(atom: Expr) -> Process | tm.Function | None:
+    """The process or function of which an atom is a value."""
+    if isinstance(atom, tm.Call):
+        return atom.function
+    found = reading(atom)
+    return None if found is None else found[0]

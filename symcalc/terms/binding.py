@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from sympy import Basic, Symbol
+from sympy import Basic, Max, Min, Symbol
 
 from symcalc.errors import ModelError
 from symcalc.terms.base import Record, fresh, real, term
@@ -109,7 +109,12 @@ def map_parts(node: Any, change: Callable[[Any], Any]) -> Any:
         new = [change(part) for part in old]
         return node if new == old else node.func(variable, *new)
     parts = tuple(change(part) for part in node.args)
-    return node if parts == node.args else node.func(*parts)
+    if parts == node.args:
+        return node
+    if isinstance(node, Min | Max) and sum(part.is_Number for part in parts) < 2:
+        # Sympy takes milliseconds to compare members, and the model knows better.
+        return node.func(*parts, evaluate=any(part.is_infinite for part in parts))
+    return node.func(*parts)
 
 
 def substitute(node: Any, mapping: Mapping[Any, Any]) -> Any:

@@ -45,6 +45,16 @@ class Relation(Statement):
     def negated(self) -> Relation:
         return Relation(self.left, _NEGATION[self.op], self.right)
 
+    def for_large(self, time: Expr) -> Relation:
+        """A relation that says at `time = oo` what this one says at all large finite times."""
+        if self.right == time != self.left:
+            return self.mirrored.for_large(time)
+        if self.left != time:
+            return self
+        if self.op in ("=", "!="):
+            return Relation(0, self.op, 1)
+        return Relation(time, "<=" if self.op[0] == "<" else ">", self.right)
+
 
 class Indicator(Node):
     """1 where `event` holds and 0 elsewhere. Its zero absorbs even an undefined factor."""

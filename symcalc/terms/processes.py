@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, S, Symbol
 
 from symcalc.terms.base import Node, Record, fresh, term
-from symcalc.terms.binding import Binder, free, substitute
+from symcalc.terms.binding import Binder, free, map_parts, substitute
 from symcalc.terms.spaces import Filtration, Measure
 
 
@@ -123,14 +123,27 @@ class Evaluation(Node):
 
 
 class Value(Evaluation):
-    """`X(t)`. The value of a `Path` is its body at that time."""
+    """`X(t)`. The value of a `Path` is its body at that time, and at infinity its limit."""
 
     text = "{process}({time})"
 
     def __new__(cls, process: Process, time: Any) -> Any:
         if isinstance(process, Path):
-            return process.open(time)[1]
+            return process.open(time)[1] if time != S.Infinity else _limit(process)
         return super().__new__(cls, process, time)
+
+
+def _limit(process: Path) -> Expr:
+    """Comparisons with the time are those that hold for all large finite times."""
+    u, body = process.open()
+
+    def visit(node: Any) -> Any:
+        if u not in free(node):
+            return node
+        late = getattr(node, "for_large", None)
+        return map_parts(node if late is None else late(u), visit)
+
+    return substitute(visit(body), {u: S.Infinity})
 
 
 class Left(Evaluation):

@@ -44,7 +44,7 @@ def canonical_construction(m: Model) -> dict[str, Fact]:
     }
 
 
-@derived(tm.Expectation)
+@derived(tm.Expectation, nested=True)
 def by_cox_law(ctx: Context, node: tm.Expectation) -> Proposal | None:
     """The probability that a Cox time has not come by a time that has passed."""
     event = node.body.event if isinstance(node.body, tm.Indicator) else None

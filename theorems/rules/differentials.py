@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from symcalc import terms as tm
 from symcalc.algebra import equations, integrals, order, zero
@@ -76,9 +76,20 @@ def _is_zero_from(ctx: Context, form: Expr, symbol: Symbol, anchor: Expr) -> boo
     if not starts_at_zero and (len(ctx.bound) > 2 or not _clocks(nf.normal(inner, start))):
         return False
     along, u = inner.bind(*((anchor, symbol) if forward else (symbol, anchor)))
-    if not ito.change(along, tm.substitute(form, {symbol: u}), u).vanishes(along):
+    moving = tm.substitute(form, {symbol: u})
+    scaled = dict.fromkeys((moving / _growth_factor(moving, u), moving))
+    if not any(ito.change(along, x, u).vanishes(along) for x in scaled):
         return False
     return starts_at_zero or zero.vanishes(ctx, start)
+
+
+def _growth_factor(form: Expr, u: Symbol) -> Expr:
+    """The exponentials beside the first integral: dividing by them may leave a constant."""
+    for monomial in Add.make_args(form):
+        factors = [x for x in Mul.make_args(monomial) if u in tm.free(x)]
+        if any(isinstance(x, Integral) for x in factors):
+            return Mul(*(x for x in factors if isinstance(x, exp)))
+    return S.One
 
 
 @rewrite((Integral, tm.Value), "integrating a differential", PROTTER)
@@ -114,14 +125,17 @@ def unique_solution(ctx: Context, claim: Relation) -> bool | None:
     if claim.op != "=":
         return None
     form = nf.normal(ctx, claim.left - claim.right)
+    failure = None
     for atom in zero.outer_atoms(form):
         if not isinstance(atom, tm.Value) or not atom.time.is_Symbol:
             continue
         increment = processes.increment(ctx, atom.process)
         value = equations.solved(ctx, form, atom) if increment is not None else None
-        if value is not None and ctx.attempt(partial(_solves, ctx, atom, value, increment)):
-            return True
-    return None
+        if value is not None:
+            if ctx.attempt(partial(_solves, ctx, atom, value, increment)):
+                return True
+            failure = failure or partial(_solves, ctx, atom, value, increment)
+    return None if failure is None else failure() or None
 
 
 def _solves(ctx: Context, atom: tm.Value, value: Expr, increment: tm.Process) -> bool:
@@ -132,7 +146,7 @@ def _solves(ctx: Context, atom: tm.Value, value: Expr, increment: tm.Process) ->
     along, u = inner.bind(0, atom.time)
     residual = candidate(u) - tm.substitute(increment, {process: candidate})(u)
     if not _is_causal(along, candidate(u), u, process):
-        return False
+        raise Refusal(needs=Has(candidate, Property.ADAPTED))
     return ito.change(along, residual, u).vanishes(along)
 
 
@@ -186,3 +200,23 @@ def no_fixed_jump(ctx: Context, node: tm.Left) -> Expr | None:
     if counters and zero.vanishes(quiet, node.process.jump(node.time)):
         return node.process(node.time)
     return None
+
+
+@rewrite(Integral, "change of variables in a Stieltjes integral", PROTTER)
+def change_of_clock(ctx: Context, node: Integral) -> Expr | None:
+    """int_s^t f(A_u) dA_u is the integral of f from A_s to A_t, for a continuous monotone A."""
+    if node.is_lebesgue:
+        return None
+    along, u = integrals.inside(ctx.sure, node.lower, node.upper, "[]", pathwise=True)
+    _, body, clock = node.open(u)
+    x = tm.fresh()
+    function = tm.substitute(body, {clock: x})
+    if u in tm.free(function) or tm.contains(function, tm.Expectation):
+        return None
+    if not paths.path_is(along, clock, u, Property.CONTINUOUS):
+        raise Refusal(needs=Has(tm.Path(u, clock), Property.CONTINUOUS))
+    way = next((sign for sign in (1, -1) if paths.monotone(along.bare, clock, u, sign)), None)
+    if way is None:
+        raise Refusal(needs=Has(tm.Path(u, clock), Property.INCREASING))
+    ends = [tm.Path(u, clock)(end) for end in node.outside]
+    return way * Integral(x, function, x, *ends[::way])

@@ -87,23 +87,25 @@ def _is_other_barrier(ctx: Context, factor: Expr, barrier: Expr, blind: Filtrati
 
 
 @rewrite(Expectation, "disintegration", KALLENBERG)
-def conditional_law(ctx: Context, node: Expectation) -> Expr | None:
+def conditional_law(ctx: Context, node: Expectation, given: tm.Field | None = None) -> Expr | None:
     """E[h(tau) | F] = E[int h(u) d_u P(tau <= u | K) | F], if K contains F and h is K-measurable,
     with a term h(oo) P(tau = oo | K) where h is constant after some time.
 
-    It is applied to Cox times, with all that is independent of the barrier for K.
+    Unless K is `given`, it is all that is independent of the barrier of a Cox time.
     """
     inner = ctx.fixed
     for time in tm.ordered(expectations.random_times(node.body)):
         blind = filtrations.blind_to(inner.bare, time)
-        if blind is None or node.measure != P:
+        if (blind is None and given is None) or node.measure != P:
             continue
-        everything = blind(S.Infinity)
+        everything = blind(S.Infinity) if given is None else given  # type: ignore[misc]
         along, u = inner.bind(ends="(]")
         weight = shapes.as_function_of(node.body, time, u)
         if weight is None or not filtrations.within(inner, node.field, everything):
             continue
         if not measurability.measurable(along, weight, everything):
+            continue
+        if node.field == everything and indicators.is_threshold(weight, u):
             continue
         growth.require_integrable(inner, node.body, P)
 

@@ -7,7 +7,7 @@ from functools import partial
 from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, expectations, indicators, order, zero
+from symcalc.algebra import expectations, indicators, order, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import counting, drift, ito
 from symcalc.errors import Refusal
@@ -96,9 +96,22 @@ def require_true(ctx: Context, value: Expr, u: Symbol, found: drift.Decompositio
         lambda: by_parts() and growth.integrable(ctx.fixed, start, measure)
     ):
         return
+    if found.drift.vanishes(ctx) and ctx.attempt(partial(_is_compensated, ctx, value, u, measure)):
+        return
     trend = counting.as_term(ctx, found.drift, ctx.range(u).lower, u)
     if not growth.integrable(ctx, value - trend, measure):
         ctx.oblige(Regularity.INTEGRABILITY, owed)
+
+
+def _is_compensated(ctx: Context, value: Expr, u: Symbol, measure: Measure) -> bool:
+    """A local martingale that is bounded but for a monotone part from 0 is a martingale."""
+    parts = Add.make_args(nf.normal(ctx, value))
+    rest = Add(*(part for part in parts if not growth.bounded(ctx, part)))
+    start = tm.substitute(rest, {u: ctx.range(u).lower})
+    found = ito.change(ctx.bare, rest, u)
+    return growth.integrable(ctx.fixed, start, measure) and any(
+        has_sign(ito.after_start(ctx.bare, u), found, sign) for sign in (1, -1)
+    )
 
 
 def _true_by_parts(ctx: Context, found: drift.Decomposition, measure: Measure) -> bool:
@@ -154,24 +167,35 @@ def levy(ctx: Context, claim: Has) -> bool | None:
     return True
 
 
-@rewrite(Expectation, "the martingale property", REVUZ_YOR)
-def martingale_mean(ctx: Context, node: Expectation, process: tm.Process) -> Expr | None:
-    """E[M_T | F_t] = M_t for a martingale M and t <= T.
+@judgement(Relation, "the martingale property", REVUZ_YOR)
+def martingale_mean(
+    ctx: Context, claim: Relation, process: tm.Process, end: Expr, field: tm.Field, measure: Measure = tm.P
+) -> bool | None:
+    """E[M_T | F_t] = M_t for a martingale M and t <= T."""
+    process, inner = tm.unfold(process), ctx.bare
+    gap = Expectation(process(end), field, measure) - process(field.time)
+    if claim.op != "=" or ctx.pathwise(claim):
+        return None
+    if not any(zero.vanishes(inner, claim.left - claim.right + sign * gap) for sign in (1, -1)):
+        return None
+    order.require(ctx.sure, Relation(field.time, "<=", end))
+    if order.ceiling(ctx, end) != end:
+        raise Refusal(f"{end} is not a finite deterministic time")
+    filtration = tm.F if field == NOTHING else field.filtration
+    judge.require(ctx, Has(process, Property.MARTINGALE, filtration, measure))
+    return True
 
-    The equation is solved for the node, which has to be one of the terms of its left side.
-    """
-    inner, now = ctx.fixed, node.field.time
-    end = shapes.latest(inner, shapes.times_in(inner, node.body))
-    if end is None or not order.at_most(inner, now, end):
+
+@judgement(Has, "condition (C)", REVUZ_YOR)
+def continuous_martingale(ctx: Context, claim: Has) -> bool | None:
+    """Where all martingales are continuous, so are all local martingales."""
+    if claim.property != Property.CONTINUOUS:
         return None
-    gap = nf.normal(inner.bare, Expectation(tm.unfold(process(end)), *node.args[1:]))
-    gap -= nf.normal(inner.bare, Expectation(tm.unfold(process(now)), *node.args[1:]))
-    means = [x for x in zero.outer_atoms(gap) if isinstance(x, Expectation) and x.has(end)]
-    if node not in means or node != tm.ordered(x for x in means if x.args[1:] == node.args[1:])[0]:
-        return None
-    filtration = tm.F if node.field == NOTHING else node.field.filtration
-    judge.require(inner, Has(tm.unfold(process), Property.MARTINGALE, filtration, node.measure))
-    return equations.solved(inner, gap, node)
+    for stated, source in ctx.knowledge.stated(tm.ContinuousMartingales):
+        wanted = Has(claim.process, Property.LOCAL_MARTINGALE, stated.filtration, tm.P, claim.until)
+        if judge.follows(ctx, wanted):
+            return ctx.note(source)
+    return None
 
 
 @rewrite(Expectation, "Dynkin's formula", REVUZ_YOR)
@@ -238,8 +262,10 @@ def _dynkin(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measur
     rate = Add(*(x for x in rates if x is not None))
     process = value * exp(tm.Integral(u, rate, u, u, end))
     found = drift.decompose(ctx, process, u, filtration, measure)
-    weights = [*found.drift.flow.values(), found.drift.jump]
-    if not all(_is_simpler(part, value, u) for x in weights if x != 0 for part in Add.make_args(x)):
+    rest = Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))
+    if not all(_is_simpler(part, value, u) for part in rest):
+        return None
+    if not found.noise and (set(found.drift.flow) - {ito.CLOCK} or found.drift.jump != 0):
         return None
     trend = counting.as_term(ctx, found.drift, start, u)
     owed = Has(tm.Path(u, process - trend), Property.MARTINGALE, filtration, measure)

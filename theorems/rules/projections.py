@@ -5,7 +5,7 @@ from __future__ import annotations
 from sympy import Abs, Add, Expr, Mul, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import expectations, indicators, limits, order, zero
+from symcalc.algebra import expectations, indicators, limits, order
 from symcalc.algebra import normal as nf
 from symcalc.calculus import counting, drift
 from symcalc.errors import Refusal
@@ -70,15 +70,9 @@ def undo_dual_projection(ctx: Context, node: Expectation) -> Expr | None:
 
 
 def _require_seen(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, kind: str) -> None:
-    if measurability.predictable(ctx, value, u, filtration):
-        return
-    optional = kind == "optional" and all(
-        measurability.predictable(ctx, x, u, filtration)
-        or (paths.right_continuous(ctx, x, u) and measurability.adapted(ctx, x, u, filtration))
-        for part in Add.make_args(value)
-        for x in Mul.make_args(part)
-    )
-    if not optional:
+    """Every process that is adapted by its construction is optional."""
+    test = measurability.adapted if kind == "optional" else measurability.predictable
+    if not test(ctx, value, u, filtration):
         wanted = Property.ADAPTED if kind == "optional" else Property.PREDICTABLE
         raise Refusal(needs=Has(tm.Path(u, value), wanted, filtration))
 
@@ -244,18 +238,33 @@ def projection(ctx: Context, node: tm.Value) -> Expr | None:
     base = seen(node.time) if kind == "optional" else seen.left(node.time)
     if is_left == (kind == "predictable"):
         return base
-    sign = next((x for x in (1, -1) if paths.monotone(along, version, u, x)), None)
-    if sign is None:
+    if not any(paths.monotone(along, version, u, sign) for sign in (1, -1)):
         raise Refusal(needs=Has(tm.Path(u, version), Property.INCREASING))
-    rising = tm.Path(u, _rising(along, sign * version, u))
-    jump = sign * tm.DualProjection(rising, kind, filtration, measure).jump(node.time)
+    jump = tm.DualProjection(tm.Path(u, version), kind, filtration, measure).jump(node.time)
     return base - jump if is_left else base + jump
 
 
-def _rising(ctx: Context, value: Expr, u: Symbol) -> Expr:
-    """An increasing process, written as a default indicator if it is one up to a constant."""
-    for time in expectations.random_times(value):
-        candidate = shapes.default_indicator(time)(u)
-        if zero.vanishes(ctx.bare, value - tm.substitute(value, {u: 0}) - candidate):
-            return candidate
-    return value
+@rewrite(Expectation, "optional stopping", HE_WANG_YAN)
+def optional_stopping(ctx: Context, node: Expectation) -> Expr | None:
+    """If M_t = E[X | F_t] is a martingale of G too, and tau is a stopping time of G, then
+    E[Y_tau M_tau | G_s] = E[Y_tau X | G_s] for a G-optional Y that vanishes before s."""
+    inner, now = ctx.fixed, node.field.time
+    for frozen, others in shapes.one_factor(node.body, tm.Frozen):
+        along, u = inner.bind(now)
+        mean, time = frozen.open(u)[1], frozen.point
+        if not isinstance(mean, Expectation) or not isinstance(time, tm.RandomTime):
+            continue
+        weight = shapes.as_function_of(others, time, u)
+        if weight is None or mean.field.time != u or u in tm.free(mean.body):
+            continue
+        if mean.measure != node.measure or not shapes.is_finite_on(inner, others, time):
+            continue
+        if not shapes.implies(inner, others, Relation(now, "<=", time)):
+            continue
+        larger = tm.Enlarged("", _filtration(node), [time])
+        judge.require(inner, tm.Immersed(mean.field.filtration, larger, node.measure))
+        judge.require(inner, tm.Measurable(mean.body, mean.field.filtration(S.Infinity)))
+        _require_seen(along, nf.normal(along.bare, weight), u, larger, "optional")
+        growth.require_integrable(inner, others * mean.body, node.measure)
+        return Expectation(others * mean.body, *node.args[1:])
+    return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from sympy import Expr
@@ -16,8 +17,10 @@ from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
 from symcalc.model.context import Missing
 from symcalc.model.model import Model
+from theorems.rules.antiderivatives import by_parts
 from theorems.search import background
-from theorems.search.strategy import STAGES
+from theorems.search.strategy import STAGES, Stage
+from theorems.solvers.antiderivatives import reductions
 
 MAX_LINES = 40
 
@@ -36,7 +39,7 @@ def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> It
 
     seen = {normal(plain, value)}
     for _ in range(MAX_LINES):
-        for stage in STAGES:
+        for stage in chain(STAGES, _by_parts(normal(plain, value))):
             with suppress(Refusal):
                 form = normal(plain.using(stage), value)
                 if form not in seen and (form := normal(plain, form)) not in seen:
@@ -47,6 +50,10 @@ def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> It
         seen.add(form)
         value = line.right
         yield line
+
+
+def _by_parts(form: Expr) -> Iterator[Stage]:
+    return ((by_parts(*found),) for found in reductions(form))
 
 
 def evaluate(model: Model, value: Any, *facts: Fact) -> Fact:

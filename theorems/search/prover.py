@@ -20,6 +20,7 @@ from symcalc.model.context import Missing
 from symcalc.model.model import Model
 from symcalc.terms import Has, Property, Relation, Statement
 from theorems import linear
+from theorems.lemmas.bridge import bridges
 from theorems.lemmas.compensator import survival_martingale
 from theorems.rules import conditioning, enlargement, martingales, projections
 from theorems.search import background, evaluation
@@ -128,15 +129,17 @@ class Search:
             model = background.with_compensators(model)
             yield partial(establish, model, claim, *PROCESSES)
         yield partial(establish, model, claim, *PROCESSES, *PATHWISE)
+        if motions := list(bridges(model, claim.filtration)):
+            yield partial(establish, model, claim, *PROCESSES, *motions)
         for time in getattr(claim.filtration, "times", ()):
-            yield partial(self._with_survival_martingale, model, claim, time)
+            yield partial(self._with_survival_martingale, claim, time)
         if claim.property in _BY_DEFINITION and not self.conditional:
             yield partial(self._by_definition, claim)
 
-    def _with_survival_martingale(self, model: Model, claim: Has, time: Expr) -> Fact:
+    def _with_survival_martingale(self, claim: Has, time: Expr) -> Fact:
         smaller = enlargement.without(claim.filtration, time)
-        known = survival_martingale.at(model, "L", *PATHWISE, F=smaller, tau=time)
-        return establish(model, claim, known)
+        known = survival_martingale.at(self.model, "L", *PATHWISE, F=smaller, tau=time)
+        return establish(self.model, claim, known, martingales.zero_drift, *PATHWISE)
 
     def _by_definition(self, claim: Has) -> Fact:
         model = self.model.assuming()
@@ -162,7 +165,7 @@ class Search:
             if refusal.needs not in (None, self.claim):
                 return refusal
         if self.missing or not self.refusals:
-            return infer.refusal(self.missing, f"cannot show that {self.claim}", tm.equal(0, 0))
+            return infer.refusal(self.missing, f"cannot show that {self.claim}")
         return max(self.refusals, key=lambda refusal: len(refusal.reason))
 
 

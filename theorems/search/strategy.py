@@ -9,6 +9,7 @@ from theorems.rules import conditioning, differentials, enlargement, martingales
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
+from theorems.rules.poisson import poisson_law
 from theorems.solvers.antiderivatives import antiderivative, antidifference
 from theorems.solvers.riccati import affine_martingale
 
@@ -42,6 +43,7 @@ STAGES: tuple[Stage, ...] = (
     (martingales.dynkin,),
     (conditioning.fubini,),
     (fundamental_theorem(antiderivative), telescoping(antidifference), normal_integral),
+    (poisson_law,),
     (gaussian_density(antiderivative),),
 )
 

@@ -1,0 +1,1 @@
+"""General results of stochastic calculus."""

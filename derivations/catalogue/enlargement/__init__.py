@@ -1,0 +1,1 @@
+"""Enlargement of filtrations."""

@@ -1,0 +1,1 @@
+"""Hazard processes and the valuation of defaultable claims."""
