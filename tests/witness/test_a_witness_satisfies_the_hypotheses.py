@@ -153,3 +153,11 @@ def test_a_stand_in_process_has_the_properties_that_it_claims(shape):
     budget = Budget(10**8)
     verified = {kind for kind in Property if holds(world, Has(shape.meaning, kind), budget)}
     assert shape.properties == verified
+
+
+def test_a_cancelled_denominator_still_rules_out_its_zeros():
+    m = Model()
+    w = m.brownian("W")
+    claim = equal(tm.probability(w(t) > t), tm.NormalCdf(-t / sqrt(t)))
+    assert dict(refute(m, claim).values) == {"t": "0"}
+    assert refute(m, claim, nonzero=[sqrt(t)]) is None

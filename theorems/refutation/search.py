@@ -14,7 +14,7 @@ from symcalc import terms as tm
 from symcalc.errors import ModelError, SymcalcError
 from symcalc.model.model import Model
 from symcalc.numeric import Budget, Exhausted, Undecided
-from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, separate
+from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, is_numeric, separate
 from theorems.refutation.explicit.atoms import REVEAL
 from theorems.refutation.explicit.world import World, names_in
 from theorems.refutation.finite import refute_on_finite_space
@@ -52,12 +52,20 @@ _PLAIN = replace(_QUICK, steps=100_000, trial=60_000)
 _FULL = _Effort(steps=900_000, trial=300_000, before=5, after=60, outcomes=12, paths=5, finite=1)
 
 
-def refute(model: Model, claim: Any, *, quick: bool = False) -> Witness | None:
+def refute(
+    model: Model, claim: Any, *, quick: bool = False, nonzero: Iterable[Any] = ()
+) -> Witness | None:
     """A model of all the hypotheses in which the claim fails. None proves nothing.
 
     The work is counted, not timed, so the answer is the same on every run. `quick` tries a few
-    ordinary and special points only.
+    ordinary and special points only. `nonzero` are the claim's denominators as they were written:
+    where one is zero the claim is undefined, even if it has since been cancelled.
     """
+    known = tm.free(tm.unfold(tm.statement(claim))).union(*map(tm.free, model.hypotheses))
+    denominators = (tm.unfold(tm.term(each)) for each in nonzero)
+    model = model.assuming(
+        *(tm.Relation(x, "!=", 0) for x in denominators if is_numeric(x) and tm.free(x) <= known)
+    )
     claim, effort = tm.statement(claim), _QUICK if quick else _FULL
     methods = [
         lambda: _by_specialisation(model, tm.unfold(claim), effort),
