@@ -43,7 +43,7 @@ _CONVENTIONS = r"""
 Throughout, $\mathbb{P}$ is a probability and $\mathcal{F}$ a filtration with the usual conditions,
 and $t \ge 0$. Relations between random variables hold almost surely, $\int_a^b$ runs over $(a, b]$,
 and an equation between differentials means that their integrals agree.
-Each section has its own notation and assumptions.
+Each paragraph of notation holds until the next.
 """
 
 
@@ -79,7 +79,12 @@ def appendix(
         lines.append("\\tableofcontents\n\\bigskip")
     lines.append(_CONVENTIONS)
     for topic in topics:
-        lines += [f"{heading}{{{prose(topic.title)}}}", *Section(topic, style).lines(), ""]
+        lines.append(f"{heading}{{{prose(topic.title)}}}")
+        for setting in topic.settings():
+            lines += [*Section(setting, style).lines(), ""]
+        if topic.partial:
+            left_out = prose(topic.partial).rstrip(".")
+            lines += [rf"\noindent\emph{{Not derived here:}} {left_out}.", ""]
     if rules := {rule for fact in style.labels for rule in fact.citations}:
         lines += [f"{heading}*{{Rules used}}", *style.sources.rules(rules), ""]
     if style.sources.works:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from derivations.index import catalogue
 from derivations.result import SOLE_PART, Result
 from symcalc.kernel.fact import Fact
 from symcalc.latex.outline import lemmas_of
+from symcalc.latex.printer.spelling import named_parts, spell
 
 _UNPUBLISHED = "auxiliary_results"
 
@@ -23,6 +25,19 @@ class Topic:
     partial: str = ""
     asked: bool = False
     parts: dict[Fact, str] = field(default_factory=dict)
+
+    def settings(self) -> list[Topic]:
+        """The parts in runs that share a notation: within a run, a name means one thing."""
+        runs: list[Topic] = []
+        meanings: dict[str, Any] = {}
+        for fact, part in self.parts.items():
+            own = {spell(x.name): x for x in named_parts([fact.statement, *fact.scope])}
+            if not runs or any(meanings.get(name, x) != x for name, x in own.items()):
+                runs.append(replace(self, source="" if runs else self.source, parts={}))
+                meanings = {}
+            meanings |= own
+            runs[-1].parts[fact] = part
+        return runs
 
 
 class Plan:

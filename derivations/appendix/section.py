@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise, takewhile
 from typing import Any
 
 from derivations.appendix.declarations import Declarations, comment
+from derivations.appendix.folding import Folder
 from derivations.appendix.naming import Names
 from derivations.appendix.notation import notation
 from derivations.appendix.plan import Topic
@@ -44,24 +45,38 @@ class Section:
         self.topic, self.style = topic, style
         self.references = dict(style.references)
         self.proofs = {fact: self._outline(fact) for fact in topic.parts}
-        shown = [polished(x.statement) for x in topic.parts]
-        shown += [polished(x.statement) for fact in topic.parts for x in fact.obligations]
-        shown += [x.statement for proof in self.proofs.values() for y in proof for x in y.lines]
-        self.hypotheses = _relevant(list(topic.parts), shown)
+        parts = list(topic.parts)
+        shown = [polished(x.statement) for x in parts]
+        shown += [polished(x.statement) for fact in parts for x in fact.obligations]
+        shown += self._proof_lines()
+        self.hypotheses = _relevant(parts, shown)
         self.local = [
             x for fact, proof in self.proofs.items() for y in proof for x in _supposed(y, fact)
         ]
-        self.page = Typesetter(Letters([*self.hypotheses, *shown, *self.local]), style.room)
+        terms = [*self.hypotheses, *shown, *self.local]
+        self.page = Typesetter(Letters(terms), style.room)
+        fold = Folder(terms, self.page.formulas.letters)
+        self.owed = {
+            fact: list(dict.fromkeys(fold(polished(x.statement)) for x in fact.obligations))
+            for fact in parts
+        }
+        for step in (step for proof in self.proofs.values() for step in proof):
+            _fold_between(step.lines, fold)
+        shown = [polished(x.statement) for x in parts] + self._proof_lines()
         self.names = Names(shown, self.page.formulas)
-        self.shown = list(map(self.names, shown))
+        self.shown = [self.names(x) for group in (shown, *self.owed.values()) for x in group]
         self.declarations = Declarations(self.page.inline, [*self.local, *self.shown])
         self.numbers: dict[tm.Statement, str] = {}
+
+    def _proof_lines(self) -> list[tm.Statement]:
+        return [x.statement for proof in self.proofs.values() for y in proof for x in y.lines]
 
     def _outline(self, fact: Fact) -> list[Step]:
         """A later proof cites the steps of this one."""
         steps = outline(fact, self.references, brief=self.style.brief)
         for number, step in enumerate(steps[:-1], 1):
-            self.references[step.fact] = f"step {number} of {self.references[fact]}"
+            place = f"step {number}" if _is_numbered(steps) else "the proof"
+            self.references[step.fact] = f"{place} of {self.references[fact]}"
         return steps
 
     def lines(self) -> Iterator[str]:
@@ -70,8 +85,6 @@ class Section:
             yield from self._assumptions(fact)
             yield from self._proposition(fact, part)
             yield from self._proof(fact)
-        if self.topic.partial:
-            yield rf"\noindent\emph{{Not derived here:}} {prose(self.topic.partial).rstrip('.')}."
 
     def _own(self, fact: Fact) -> list[tm.Statement]:
         return [x for x in self.hypotheses if x in fact.scope]
@@ -108,13 +121,30 @@ class Section:
         yield from self.declarations.enter(self._own(fact), [statement])
         yield rf"\begin{{{kind}}}{heading}\label{{{label}}}"
         yield from self._statement(self._opening(fact), statement, label)
-        if fact.obligations:
-            yield "This is subject to regularity conditions that are not proved here:"
-            yield _LIST
-            for obligation in fact.obligations:
-                yield rf"\item {self.page.said(self.names(polished(obligation.statement)))}."
-            yield r"\end{itemize}"
+        yield from self._obligations(fact)
         yield rf"\end{{{kind}}}"
+
+    def _obligations(self, fact: Fact) -> Iterator[str]:
+        """Those of an earlier part are referred to, and all that must be integrable is one item."""
+        owed = self.owed[fact]
+        if not owed:
+            return
+        earlier = takewhile(lambda part: part is not fact, self.owed)
+        shared = (x for x in earlier if len(self.owed[x]) > 1 and set(self.owed[x]) <= set(owed))
+        items = []
+        if (other := max(shared, key=lambda x: len(self.owed[x]), default=None)) is not None:
+            items.append(f"those of {self.references[other]}")
+            owed = [x for x in owed if x not in self.owed[other]]
+        owed = list(map(self.names, owed))
+        means = [x for x in owed if isinstance(x, tm.Integrable) and x.measure == tm.P]
+        if len(means) > 1:
+            variables = listed([f"${self.page.inline.text(x.variable)}$" for x in means])
+            items.append(self.page.text(f"each of {variables} is integrable"))
+            owed = [x for x in owed if x not in means]
+        items += map(self.page.said, owed)
+        yield "This is subject to regularity conditions that are not proved here:"
+        yield from (rf"{_LIST}\raggedright", ";\n".join(rf"\item {x}" for x in items) + ".")
+        yield r"\end{itemize}"
 
     def _opening(self, fact: Fact) -> str:
         """`Under (A1)--(A3) and (A5), for t <= T,`."""
@@ -131,14 +161,18 @@ class Section:
         found = assumptions(hypotheses, self.page.inline)
         return self.page.text(listed([x.sentence for x in found]))
 
-    def _statement(self, opening: str, statement: Any, label: str = "") -> Iterator[str]:
+    def _statement(
+        self, opening: str, statement: Any, label: str = "", rules: str = ""
+    ) -> Iterator[str]:
         """A sentence that ends with a statement, in a form that is checked."""
         if self.page.is_displayed(statement):
-            yield _capital(opening or "we have")
+            yield _capital(
+                f"{opening} we have{rules}".lstrip() if rules or not opening else opening
+            )
             yield from self.page.display(statement, label and f"{label}:formula")
             return
         subject = "the process " * (isinstance(statement, tm.Has) and not opening)
-        yield _capital(f"{opening} {subject}{self.page.said(statement)}.".lstrip())
+        yield _capital(f"{opening} {subject}{self.page.said(statement)}{rules}.".lstrip())
         yield comment(f"claim{f'[{label}]' * bool(label)} {claim(statement, self.page.inline)}")
 
     def _proof(self, fact: Fact) -> Iterator[str]:
@@ -151,7 +185,7 @@ class Section:
             if step is steps[-1] and len(lines) == 1:
                 yield self._conclusion(lines[0].reason, steps)
                 break
-            if len(steps) > 1:
+            if _is_numbered(steps):
                 yield rf"\emph{{Step {number}.}}"
             supposed, before = _supposed(step, fact), supposed
             yield from self.declarations.enter(
@@ -167,29 +201,47 @@ class Section:
             return ", ".join(self._why(reason, steps))
 
         if len(lines) == 1:
-            yield from self._statement(f"{self._by(lines[0].reason, steps)},", lines[0].statement)
+            cited, rules = self._grounds(lines[0].reason, steps)
+            opening = cited and f"by {cited},"
+            yield from self._statement(opening, lines[0].statement, rules=rules)
             return
         yield "We have"
         yield from self.page.calculation(lines, why, "," if last else ".")
         yield from ["as claimed."] * last
 
-    def _conclusion(self, reason: Reason, steps: Sequence[Step]) -> str:
+    def _grounds(self, reason: Reason, steps: Sequence[Step]) -> tuple[str, str]:
+        """The results that are cited, as a list, and the rules, in brackets."""
         cited = self._why(replace(reason, rules={}), steps)
-        rules = [x for x in self._why(reason, steps) if x not in cited]
-        if not cited:
-            return f"This follows {self._by(reason, steps)}."
-        by = f", by {listed(rules)}" if rules else ""
-        return f"{'The claim now' if len(steps) > 1 else 'This'} follows from {listed(cited)}{by}."
+        rules = ", ".join(x for x in self._why(reason, steps) if x not in cited)
+        return listed(cited) if cited else "", rules and f" ({rules})"
+
+    def _conclusion(self, reason: Reason, steps: Sequence[Step]) -> str:
+        if not _is_numbered(steps):
+            reason = replace(reason, steps={})
+        cited, rules = self._grounds(reason, steps)
+        if len(steps) > 1:
+            return f"The claim now follows{cited and f' from {cited}'}{rules}."
+        return f"This follows from {cited or 'the assumptions and definitions'}{rules}."
 
     def _why(self, reason: Reason, steps: Sequence[Step]) -> list[str]:
         labels = dict.fromkeys(self.numbers[x] for x in reason.hypotheses if x in self.numbers)
         assumed = [rf"assumption~\ref{{{label}}}" for label in labels]
         return [*phrases(reason, steps, self.references.__getitem__, prose), *assumed]
 
-    def _by(self, reason: Reason, steps: Sequence[Step]) -> str:
-        if why := self._why(reason, steps):
-            return f"by {listed(why)}"
-        return "by assumption" if reason.hypotheses else "by direct calculation"
+
+def _is_numbered(steps: Sequence[Step]) -> bool:
+    """One step and a closing sentence need no numbers."""
+    return len(steps) - (len(steps[-1].lines) == 1) > 1
+
+
+def _fold_between(lines: list[Line], fold: Folder) -> None:
+    """Use names in the inner members of a calculation, unless a line would then say nothing."""
+    for before, after in pairwise(lines):
+        first, second = before.statement, after.statement
+        member = fold(first.right)
+        if member not in (first.left, second.right):
+            before.statement = tm.Relation(first.left, first.op, member)
+            after.statement = tm.Relation(member, second.op, second.right)
 
 
 def _capital(words: str) -> str:

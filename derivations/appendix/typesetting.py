@@ -12,12 +12,13 @@ from symcalc.latex.outline import Line, Reason
 from symcalc.latex.printer.breaking import broken
 from symcalc.latex.printer.layout import GAP, finished
 from symcalc.latex.printer.sentences import Sentences
-from symcalc.latex.printer.spelling import TIMES, Letters
+from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.printer.width import width
 
 _NUMBER = 35.0
 _SPAN = 80.0
+_BETWEEN = 25.0
 _POINTS_PER_LETTER = 4.3
 _LONG_INLINE = 120.0
 
@@ -44,10 +45,9 @@ class Typesetter:
         return self.text(Sentences(self.inline).say(statement))
 
     def is_displayed(self, statement: tm.Statement) -> bool:
-        """A relation is displayed, and so is a long one that holds at all times."""
-        if isinstance(statement, tm.ForAll) and isinstance(statement.body, tm.Relation):
-            bounded_below = not statement.lower.is_infinite
-            return bounded_below and width(self.inline.text(statement.body)) > _LONG_INLINE
+        """A relation is displayed, also where it holds at all times."""
+        if isinstance(statement, tm.ForAll) and not statement.lower.is_infinite:
+            statement = statement.body
         return isinstance(statement, tm.Relation)
 
     def display(self, statement: Any, label: str = "") -> Iterator[str]:
@@ -56,7 +56,7 @@ class Typesetter:
         if isinstance(statement, tm.Relation):
             found, span = rows([Line(statement, Reason())], self.formulas, room), ""
         else:
-            with self.formulas.binding(statement, ("t", *TIMES)) as time:
+            with self.formulas.at_all_times(statement) as time:
                 found = rows([Line(statement.body, Reason())], self.formulas, room - _SPAN)
             span = rf" \quad \text{{for all }} {Sentences(self.inline).span(time, statement)}"
         name = "equation" if label else "equation*"
@@ -77,18 +77,25 @@ class Typesetter:
         for index, (left, right, reason) in enumerate(found, 1):
             words = why(reason) if reason else ""
             stop, ending = (punctuation, "") if index == len(found) else ("", r" \\")
+            ending += "*" * (reason is None)  # no page break within a line
             yield f"  {left}{' ' * bool(left)}&{right}{stop}{self._tag(words)}{ending}"
         yield r"\end{align*}"
 
     def definitions(self, pairs: Sequence[tuple[str, str]]) -> Iterator[str]:
         """A display of definitions, which claims nothing."""
-        beside = self.room - INDENT - max(width(name) for name, _ in pairs) / 2
-        lines = []
+        lines: list[str] = []
+        used = self.room
         for name, meaning in pairs:
-            first, *more = broken(meaning, beside, beside - 20)
-            lines.append(r" \\ &\qquad ".join([f"  {finished(name)} &:= {first}", *more]))
-        yield from ("% symcalc: skip", r"\begin{align*}", ", \\\\\n".join(lines) + ".")
-        yield r"\end{align*}"
+            text = f"{name} := {meaning}"
+            used += width(text) + _BETWEEN
+            if used < self.room - INDENT:
+                lines[-1] += rf", \qquad {finished(text)}"
+                continue
+            parts = broken(text, self.room - 10, self.room - INDENT)
+            lines.append(" \\\\\n  \\qquad ".join(parts))
+            used = width(text)
+        body = ", \\\\\n  ".join(lines)
+        yield from ("% symcalc: skip", r"\begin{gather*}", f"  {body}.", r"\end{gather*}")
 
     def _tag(self, words: str) -> str:
         if not words:

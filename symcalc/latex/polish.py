@@ -20,7 +20,21 @@ def polished(node: Any) -> Any:
     if isinstance(node, tm.Indicator | Mul):
         return _product(Mul.make_args(node))
     parts = tuple(map(polished, node.args))
-    return node if parts == node.args else node.func(*parts)
+    node = node if parts == node.args else node.func(*parts)
+    if isinstance(node, tm.Integral) and node.body == 0:
+        return S.Zero
+    if isinstance(node, tm.Integral) and is_negative(node.body):
+        return -node.func(node.variable, -node.body, *node.args[2:])
+    return _one_quantifier(node) if isinstance(node, tm.ForAll) else node
+
+
+def _one_quantifier(outer: tm.ForAll) -> tm.ForAll:
+    """For all v in [a, u] for all u in [a, b] is for all v in [a, b]."""
+    u, inner = outer.open()
+    if not isinstance(inner, tm.ForAll) or inner.outside != (outer.lower, u):
+        return outer
+    v, body = inner.open()
+    return outer if u in tm.free(body) else tm.ForAll(v, body, *outer.outside)
 
 
 def _product(factors: tuple[Expr, ...]) -> Expr:

@@ -12,6 +12,11 @@ from symcalc.latex.printer.spelling import TIMES
 from symcalc.latex.printer.stochastic import Formulas, chains
 
 STANDING = (tm.Relation(0, "<=", tm.TIME), tm.TrivialStart(tm.F))
+_IMPLIED_BY = {
+    "cadlag": ("continuous", "brownian"),
+    "locally bounded": ("bounded", "continuous"),
+    "nonnegative": ("positive",),
+}
 
 
 class Assumption(NamedTuple):
@@ -22,14 +27,19 @@ class Assumption(NamedTuple):
 def assumptions(hypotheses: Iterable[tm.Statement], formulas: Formulas) -> list[Assumption]:
     """One sentence for the inequalities between constants, and one for each process."""
     groups: dict[Any, list[Any]] = {}
+    signs: dict[tm.Statement, tm.Statement] = {}
     for hypothesis in hypotheses:
-        groups.setdefault(_subject(hypothesis), []).append(hypothesis)
+        if isinstance(hypothesis, tm.FunctionSign) and len(hypothesis.function.parameters) == 1:
+            signs[tm.Has(hypothesis.function, "nonnegative")] = hypothesis
+        groups.setdefault(_subject(signs.get(hypothesis, hypothesis)), []).append(hypothesis)
     sentences = Sentences(formulas)
     found = []
     for subject, group in groups.items():
         if subject is tm.Relation:
             links = chains(_without_implied(_from_zero(group)))
             sentence = ", ".join(f"${formulas.chain(chain)}$" for chain in links)
+        elif isinstance(group[0], tm.FunctionSign):
+            sentence = sentences.say(group[0])
         elif isinstance(group[0], tm.Has):
             sentence = sentences.properties(_strongest(group))
         else:
@@ -69,7 +79,7 @@ def _strongest(group: list[tm.Has]) -> list[tm.Has]:
 
     def implied(has: tm.Has) -> bool:
         if has.property != "adapted":
-            return has.property in ("cadlag", "locally bounded") and "continuous" in kinds
+            return not kinds.isdisjoint(_IMPLIED_BY.get(has.property, ()))
         others = (x for x in group if x != has and not tm.Property(x.property).is_pathwise)
         return any(x.filtration == has.filtration for x in others)
 

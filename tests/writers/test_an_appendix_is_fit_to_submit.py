@@ -51,7 +51,7 @@ def test_obligations_and_what_is_not_derived_are_stated():
 
 def test_a_long_argument_of_phi_is_named():
     text = appendix([long()])
-    assert r"d_1 &:= \frac{\ln(x/K)" in text
+    assert r"d_1 := \frac{\ln(x/K)" in text
     assert r"\Phi(d_1)" in text
     assert r"\Phi\bigg" not in text
 
@@ -77,9 +77,9 @@ def test_all_is_read_again_and_the_statements_are_derived_again():
 
 
 def test_only_definitions_are_skipped():
-    skipped = re.findall(r"skip\n\\begin\{align\*\}\n(.*)", appendix([survival(), long()]))
+    skipped = re.findall(r"skip\n\\begin\{gather\*\}\n(.*)", appendix([survival(), long()]))
     assert len(skipped) == 3
-    assert all("&:=" in row for row in skipped)
+    assert all(" := " in row for row in skipped)
 
 
 @needs_tex

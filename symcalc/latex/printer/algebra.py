@@ -227,6 +227,8 @@ class Algebra:
         before = [x for x in above if self._place(x) == Place.LEADING_INDICATOR]
         others = [x for x in above if x not in before]
         numeric = len(below) == 1 and below[0].is_Number
+        if not others and not numeric:
+            before, others = [], before
         over = self._numerator(others, numeric, bool(closing))
         if width(self._bare(over)) > self.room:
             over = []

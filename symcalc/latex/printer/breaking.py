@@ -14,7 +14,7 @@ _OPENING = ("(", "[", r"\langle", r"\lvert", r"\{")
 _CLOSING = (")", "]", r"\rangle", r"\rvert", r"\}")
 _COST_OF_A_LINE = 10.0
 _COST_OF_A_LEVEL = 4.0
-_COST_OF_A_PRODUCT = 3.0
+_COST_OF_A_PRODUCT = 9.0
 _COST_OF_A_POINT_TOO_MANY = 100.0
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from sympy import S
 
 from symcalc import terms as tm
-from symcalc.latex.printer.spelling import TIMES
+from symcalc.latex.printer.layout import Level
 from symcalc.latex.printer.stochastic import Formulas
 
 _ADJECTIVES = {"cadlag": r"c\`adl\`ag", "finite variation": "of finite variation"}
+_VOWEL_SOUND = re.compile(r"[aeio]|\$\(*\\math[a-z]+\{[AEFHILMNORSX]")
 _FRAMES: dict[type, str] = {
     tm.Measurable: "{variable} is {field}-measurable",
     tm.Independent: "{variable} is independent of {field}{under}",
@@ -48,7 +50,7 @@ class Sentences:
             case tm.Has():
                 return self.properties([statement])
             case tm.ForAll():
-                with self.formulas.binding(statement, ("t", *TIMES)) as time:
+                with self.formulas.at_all_times(statement) as time:
                     body = self.say(statement.body)
                 return f"{body} for all ${self.span(time, statement)}$"
             case tm.TrivialStart():
@@ -89,29 +91,39 @@ class Sentences:
         """Several properties of one process, up to the same time."""
         first = statements[0]
         ending = "" if first.until == S.Infinity else f" before {self.math(first.until)}"
-        words = listed([self._property(each) for each in statements])
+        words = self._described(statements)
         return f"{self._as_of_time(first.process)} is {words}{ending}"
 
     def _as_of_time(self, process: tm.Process) -> str:
         """A process by its name, or by its value at `t` where it has none."""
         if not isinstance(process, tm.Path):
             return self.math(process)
-        with self.formulas.binding(process, ("t", *TIMES)) as time:
+        with self.formulas.at_all_times(process) as time:
             if process.variable not in tm.free(process.body):
                 return self.math(process.body)
             return rf"${time} \mapsto {self.formulas.text(process.body)}$"
 
-    def _property(self, has: tm.Has) -> str:
+    def _described(self, statements: Sequence[tm.Has]) -> str:
+        """Adjectives in a list, or in front of the first noun if there is one."""
+        nouns = [self._noun(x) for x in statements if _is_noun(x)]
+        adjectives = [self._adjective(x) for x in statements if not _is_noun(x)]
+        if not nouns:
+            return listed(adjectives)
+        before = ", ".join(x for x in adjectives if not x.startswith("of "))
+        after = (x for x in adjectives if x.startswith("of "))
+        nouns[0] = " ".join(filter(None, [before, nouns[0], *after]))
+        return listed([f"{'an' if _VOWEL_SOUND.match(x) else 'a'} {x}" for x in nouns])
+
+    def _adjective(self, has: tm.Has) -> str:
         if tm.Property(has.property).is_pathwise:
             return _ADJECTIVES.get(has.property, has.property)
-        space = self.formulas.text(has.filtration)
-        if has.property in ("adapted", "predictable"):
-            return f"${space}$-{has.property}"
-        article = "an" if has.filtration == tm.F else "a"
+        return f"{self.math(has.filtration)}-{has.property}"
+
+    def _noun(self, has: tm.Has) -> str:
+        space = self.formulas.text(has.filtration, Level.ATOM)
         if has.measure != tm.P:
             space = f"({space}, {self.formulas.text(has.measure)})"
-        noun = "Brownian motion" if has.property == "brownian" else has.property
-        return f"{article} ${space}$-{noun}"
+        return f"${space}$-{'Brownian motion' if has.property == 'brownian' else has.property}"
 
     def _brownian(self, statement: tm.Brownian) -> str:
         names = listed([self.math(process) for process in statement.processes])
@@ -137,6 +149,10 @@ class Sentences:
         shown = {name: x if isinstance(x, str) else self.math(x) for name, x in values.items()}
         under = "" if values.get("measure", tm.P) == tm.P else f" under {shown['measure']}"
         return _FRAMES.get(type(statement), statement.text).format(under=under, **shown)
+
+
+def _is_noun(has: tm.Has) -> bool:
+    return has.property.endswith(("martingale", "brownian"))
 
 
 def correlations(statement: tm.Brownian) -> list[Any]:

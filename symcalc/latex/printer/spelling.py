@@ -111,6 +111,10 @@ class Letters:
         self.heads: set[str] = set()
         self.given: dict[Any, str] = {}
         self.renamed: dict[Any, str] = {}
+        terms, declared = list(terms), list(declared)
+        self.t_is_fixed = "t" in declared or any(
+            isinstance(x, tm.Relation) and x.ascending.left == tm.TIME for x in terms
+        )
         parts = named_parts(terms)
         anonymous = [x for x in parts if isinstance(x, Symbol) and is_anonymous(x)]
         named = [x for x in parts if x not in anonymous]

@@ -91,6 +91,11 @@ class Formulas(Algebra):
         with self._giving({binder.variable: letter}):
             yield letter
 
+    def at_all_times(self, binder: Any) -> AbstractContextManager[str]:
+        """Bind the time of a sentence. It is called t unless that would hide another t."""
+        hides = tm.TIME in tm.free(binder) or "t" in self.letters.given.values()
+        return self.binding(binder, TIMES if hides or self.letters.t_is_fixed else "t")
+
     def reserving(self, parameters: Sequence[Any]) -> AbstractContextManager[None]:
         """Keep bound variables off the letters of the parameters of a definition."""
         return self._giving({x: self.letters.of(x) for x in parameters})
@@ -200,11 +205,11 @@ class Formulas(Algebra):
             case tm.Path():
                 return self._path(term)
             case tm.Exponential():
-                return self.applied(r"\mathcal{E}", [term.driver])
+                return Piece(r"\mathcal{E}" + self._bracketed(term.driver))
             case tm.Projection():
-                return Piece("{}" + self._marks(term) + self.fenced(self.text(term.process)))
+                return Piece("{}" + self._marks(term) + self._bracketed(term.process))
             case tm.DualProjection():
-                return Piece(self.fenced(self.text(term.process)) + self._marks(term))
+                return Piece(self._bracketed(term.process) + self._marks(term))
         if not isinstance(term, tm.Bracket | tm.Covariation | tm.ContinuousCovariation):
             return self._by_class_name(term)
         inside = ", ".join(map(self.text, dict.fromkeys([term.first, term.second])))
@@ -213,6 +218,12 @@ class Formulas(Algebra):
             return Piece(self.fenced(inside, "[", "]") + mark)
         marked = (term.filtration, term.measure) != (tm.F, tm.P)
         return Piece(self.fenced(inside, r"\langle", r"\rangle") + self._marks(term) * marked)
+
+    def _bracketed(self, process: tm.Process) -> str:
+        """A mapping brings its own brackets."""
+        text = self.text(process)
+        is_mapping = isinstance(process, tm.Path) and text == self._mapping(process)
+        return text if is_mapping else self.fenced(text)
 
     def _marks(self, term: Any) -> str:
         kind = [] if isinstance(term, tm.Bracket) else [term.kind[0]]
