@@ -80,8 +80,12 @@ class Blueprint:
         solved = [name for name, how in self.fixed.items() if isinstance(how, tm.Dynamics)]
         started = [x for x in self.unknowns if isinstance(x, tm.Named) and self._has_start(x)]
         self.starts = {process(0): start_of(process) for process in (*solved, *started)}
-        self.constraints = tuple(filter(_is_constraint, map(self.numeric, self.conditions)))
-        self.conditions = [h for h in self.conditions if not _is_constraint(self.numeric(h))]
+        relations = {
+            h: self.numeric(h) for h in self.conditions if isinstance(h, tm.Relation | tm.Integer)
+        }
+        constraints = {h: form for h, form in relations.items() if is_numeric(form)}
+        self.constraints = tuple(constraints.values())
+        self.conditions = [h for h in self.conditions if h not in constraints]
         self.conditions += [tm.equal(process(0), start_of(process)) for process in started]
         self.conditions = list(dict.fromkeys(self.conditions))
         self.symbols = (*(name for name in open_names if name.is_Symbol), *self.starts.values())
@@ -103,7 +107,8 @@ class Blueprint:
 
     def numeric(self, term: Any) -> Any:
         """The term with the starting values of processes as symbols."""
-        return tm.substitute(term, self.starts) if self.starts else term
+        starts = {x: self.starts[x] for x in tm.subterms(term) if x in self.starts}
+        return tm.substitute(term, starts) if starts else term
 
     def _has_start(self, process: tm.Named) -> bool:
         """Whether a relation binds the start of an abstract process, as it would a constant."""
@@ -163,10 +168,6 @@ def _nonnegative(rate: tm.Process) -> tm.Statement:
     time = tm.fresh()
     value = rate(time)
     return tm.Has(rate, "nonnegative") if time in tm.free(value) else tm.Relation(value, ">=", 0)
-
-
-def _is_constraint(statement: tm.Statement) -> bool:
-    return isinstance(statement, tm.Relation | tm.Integer) and is_numeric(statement)
 
 
 def _in_order(hypotheses: Iterable[tm.Statement]) -> list[Any]:

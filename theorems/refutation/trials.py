@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -97,7 +98,7 @@ def _of_relation(claim: tm.Relation, plan: Blueprint, world: World) -> Iterator[
         if claim.op != "=":
             return
         times = [tm.differential_time(sympy.Tuple(claim.left, claim.right))]
-        claim = tm.equal(*(tm.integrated(side, times[0]) for side in (claim.left, claim.right)))
+        claim = _integrated(claim, times[0])
     else:
         yield Trial(_sides(claim))
     is_moving = is_differential or (claim.op == "=" and any(map(tm.is_random, claim.args)))
@@ -116,6 +117,11 @@ def _of_relation(claim: tm.Relation, plan: Blueprint, world: World) -> Iterator[
     if claim.op != "!=" and is_stochastic and tm.contains(claim, _KINKS):
         means = tm.Relation(tm.E(claim.left), claim.op, tm.E(claim.right))
         yield Trial(_sides(means, ("the mean of the left side", "that of the right side")))
+
+
+@lru_cache(16)
+def _integrated(claim: tm.Relation, time: Symbol) -> tm.Relation:
+    return tm.equal(tm.integrated(claim.left, time), tm.integrated(claim.right, time))
 
 
 def _has_equations(world: World) -> bool:

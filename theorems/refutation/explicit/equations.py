@@ -45,6 +45,8 @@ def _formula(world: World, dynamics: tm.Dynamics) -> tm.Process | None:
     key = "formula", dynamics.process
     if key not in world.notes:
         others = names_in(dynamics.increment) - {dynamics.process}
+        if not isinstance(dynamics.increment, tm.Path):
+            raise Undecided("an equation is not a sum of integrals")
         if dynamics.process in world.reach(*others):
             raise Undecided("two equations depend on each other")
         functions = frozenset((f, world[f]) for f in others if isinstance(f, tm.Function))
@@ -54,7 +56,7 @@ def _formula(world: World, dynamics: tm.Dynamics) -> tm.Process | None:
 
 def _may_jump(world: World, dynamics: tm.Dynamics) -> bool:
     """Whether an integrand reads the solution itself, not its left limit, against a jump."""
-    for part in Add.make_args(dynamics.increment(tm.TIME)):
+    for part in Add.make_args(dynamics.increment.body):
         if isinstance(part, tm.Integral) and dynamics.process(part.variable) in tm.subterms(
             part.body
         ):

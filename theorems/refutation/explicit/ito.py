@@ -97,7 +97,7 @@ def _jump(reader: Reader, course: Course, source: Source, u: Symbol, level: Expr
 def of_state(reader: Reader, state: State) -> Motion:
     """The coefficients of the equation that a state solves."""
     increment = reader.world[state.process].increment
-    return of_term(reader.plain(), increment(tm.TIME), tm.TIME, state.time)
+    return of_term(reader.plain(), increment.body, increment.variable, state.time)
 
 
 def of_term(reader: Reader, term: Expr, time: Symbol, u: Symbol, *, local: bool = False) -> Motion:
