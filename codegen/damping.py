@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from itertools import product
 from typing import Any
 
 from sympy import Add, Expr, Mul, S, exp, log
 
+from codegen.rewrites import distributed
 from symcalc import terms as tm
 
 
@@ -42,7 +42,7 @@ def damped(expression: Expr, usually_positive: Callable[[Expr], bool]) -> Expr:
             return visit(node.exp), S.One
         if node.is_Mul:
             parts = [split(x) for x in node.args]
-            return _distributed(Add(*(a for a, _ in parts))), Mul(*(x for _, x in parts))
+            return distributed(Add(*(a for a, _ in parts))), Mul(*(x for _, x in parts))
         if node.is_Pow and node.exp.is_Rational:
             exponent, rest = split(node.base)
             return exponent * node.exp, rest**node.exp
@@ -50,9 +50,7 @@ def damped(expression: Expr, usually_positive: Callable[[Expr], bool]) -> Expr:
             parts = [split(x) for x in node.args]
             for top, _ in parts:
                 if all(a == top or usually_positive(top - a) for a, _ in parts):
-                    return top, _distributed(
-                        Add(*(exp(_distributed(a - top)) * x for a, x in parts))
-                    )
+                    return top, distributed(Add(*(exp(distributed(a - top)) * x for a, x in parts)))
         if isinstance(node, log) and concerned(node):
             exponent, rest = split(node.args[0])
             return S.Zero, exponent + log(rest)
@@ -73,13 +71,3 @@ def damped(expression: Expr, usually_positive: Callable[[Expr], bool]) -> Expr:
         return exp(exponent) * rest
 
     return visit(expression)
-
-
-def _distributed(node: Expr) -> Expr:
-    """Products of sums multiplied out, with the insides of roots and functions left alone."""
-    if node.is_Add:
-        return Add(*map(_distributed, node.args))
-    if not node.is_Mul:
-        return node
-    choices = product(*(Add.make_args(_distributed(factor)) for factor in node.args))
-    return Add(*(Mul(*factors) for factors in choices))

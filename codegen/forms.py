@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import mpmath
@@ -20,7 +21,7 @@ from codegen.graph import Graph, Node, cost, reachable
 from codegen.interpreter import term_of
 from codegen.lowering import Lowering
 from codegen.printer import Printer
-from codegen.rewrites import exponential_form, fast_form, stable_form
+from codegen.rewrites import exponential_form, fast_form, flat_exponents, stable_form
 from codegen.runtime.double import Double
 from codegen.runtime.hypotheses import Term
 from codegen.runtime.precise import Precise
@@ -90,11 +91,14 @@ class Forms:
         self, rewrite: Callable[[Expr], Expr], expression: Expr, absorbing: bool
     ) -> tuple[Graph, Node]:
         """The best of several ways to factor. Ball arithmetic makes do with the first."""
-        expression = rewrite(expression)
+        shapes = [expression] if absorbing else [expression, flat_exponents(expression)]
         size = len(set(tm.subterms(expression)))
-        tries = 1 if absorbing or size < 12 else max(1, min(_STRATEGIES, 20_000 // size))
-        ways = [Lowering(self.formula, self.names, rewrite, absorbing, k) for k in range(tries)]
-        return min(((way.graph, way.root(expression)) for way in ways), key=lambda x: cost(x[1]))
+        tries = 1 if absorbing or size < 12 else max(1, min(_STRATEGIES, 10_000 // size))
+        graphs = []
+        for shape, strategy in product(dict.fromkeys(map(rewrite, shapes)), range(tries)):
+            way = Lowering(self.formula, self.names, rewrite, absorbing, strategy)
+            graphs.append((way.graph, way.root(shape)))
+        return min(graphs, key=lambda found: cost(found[1]))
 
     @cached_property
     def _points(self) -> Points:

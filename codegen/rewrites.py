@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import sympy
@@ -44,6 +46,18 @@ def bottom_up(rule: Callable[[Any], Any]) -> Callable[[Any], Any]:
         return rule(tm.map_parts(node, visit))
 
     return visit
+
+
+def distributed(node: Expr) -> Expr:
+    """Products of sums multiplied out, with the insides of roots and functions left alone."""
+    if node.is_Add:
+        return Add(*map(distributed, node.args))
+    if not node.is_Mul:
+        return node
+    sums = [Add.make_args(distributed(factor)) for factor in node.args]
+    if math.prod(map(len, sums)) > _MOST_FACTORED:
+        return node
+    return Add(*(Mul(*factors) for factors in product(*sums)))
 
 
 def split_exponential(term: Expr) -> tuple[Expr, Expr]:
@@ -282,6 +296,11 @@ merged = bottom_up(_merge)
 _stabilised = bottom_up(_stabilise)
 _absorbed = bottom_up(_absorb)
 _exponential_powers = bottom_up(_exponential_power)
+
+
+def flat_exponents(expression: Expr) -> Expr:
+    """Every exponent multiplied out, so that it can be factored afresh."""
+    return expression.replace(exp, lambda x: exp(distributed(x), evaluate=False))
 
 
 def exponential_form(expression: Expr) -> Expr:

@@ -13,7 +13,7 @@ from codegen.bundle import IMPORTS, runtime_for, taken_names
 from codegen.forms import Forms
 from codegen.formula import Formula
 from codegen.interpreter import bounds_of
-from codegen.vocabulary import nesting
+from codegen.vocabulary import nesting, plain
 from symcalc import terms as tm
 
 _WIDTH = 100
@@ -155,22 +155,21 @@ class Unit:
         unused = [self.names[x.name] for x in formula.inputs if x not in formula.needed]
         kinds += [f"{name} is None" for name in unused]
         tests = [
-            self._scalar_test(op, x)
-            for _, op, x in formula.tests
-            if set(formula.inputs_of(x)) <= set(formula.needed)
+            self._scalar_test(condition)
+            for condition in formula.conditions
+            if formula.fixed or set(formula.inputs_of(condition)) <= set(formula.needed)
         ]
-        if tests:
-            plainly = "False" if None in tests else " and ".join(map(str, tests))
-            kinds.append(f"(not check or ({plainly}))")
+        if None in tests:
+            kinds.append("not check")
+        elif tests:
+            first, *rest = _joined([str(test) for test in tests], _WIDTH - 34)
+            kinds += [f"(not check or ({first}", *rest]
+            kinds[-1] += "))"
         call = f"{self._prefix}_fast({', '.join(['_SCALAR', *self._needed])})"
-        condition = " and ".join(kinds) or "True"
-        if len(condition) > _WIDTH - 16:
-            pieces = textwrap.wrap(
-                condition, _WIDTH - 12, break_long_words=False, break_on_hyphens=False
-            )
-            opening = ["if (", *_indented(pieces), "):"]
-        else:
-            opening = [f"if {condition}:"]
+        first, *rest = _joined(kinds or ["True"], _WIDTH - 20)
+        opening = [f"if {first}:"]
+        if rest:
+            opening = ["if (", *_indented([first, *(f"and {line}" for line in rest)]), "):"]
         attempt = [f"_value, _error = {call}", "if _error <= _BUDGET:", "    return 1.0 * _value"]
         return [
             "try:",
@@ -179,11 +178,14 @@ class Unit:
             "    pass",
         ]
 
-    def _scalar_test(self, op: str, difference: Expr) -> str | None:
-        text = self._code.scalar(difference)
-        if text is None:
+    def _scalar_test(self, condition: Any) -> str | None:
+        if not set(self.formula.inputs_of(condition)) <= set(self.formula.needed):
             return None
-        return f"({text}) % 1 == 0" if op == "integer" else f"{text} {'==' if op == '=' else op} 0"
+        if isinstance(condition, tm.Integer):
+            value = self._code.scalar(plain(condition.value))
+            return value and f"({value}) % 1 == 0"
+        left, right = (self._code.scalar(plain(x)) for x in (condition.left, condition.right))
+        return left and right and f"{left} {'==' if condition.op == '=' else condition.op} {right}"
 
     def _description(self, accuracy: str) -> list[str]:
         formula = self.formula
@@ -234,6 +236,17 @@ def load(text: str) -> dict[str, Any]:
 
 def _indented(lines: Iterable[str]) -> list[str]:
     return [line and f"    {line}" for line in lines]
+
+
+def _joined(clauses: Sequence[str], width: int) -> list[str]:
+    """Clauses joined by `and`, in lines of about that width."""
+    lines = [clauses[0]]
+    for clause in clauses[1:]:
+        if len(lines[-1]) + len(clause) + 5 > width:
+            lines.append(clause)
+        else:
+            lines[-1] += f" and {clause}"
+    return lines
 
 
 def _wrapped(opening: str, items: Sequence[str], closing: str) -> list[str]:

@@ -26,6 +26,7 @@ _SMALLEST_NORMAL = 2.0**-1022
 # By the depth of integrals: how many points of each kind, and over how many decades.
 _EFFORT = {0: (80, 9), 1: (6, 4), 2: (3, 3)}
 _TWIN_DIGITS = 14
+_LONG_ARRAY = 4096
 
 
 class Accuracy(NamedTuple):
@@ -92,6 +93,9 @@ class _Check:
         arrays = {name: np.array([point[name] for point, _ in kept]) for name in points}
         with self._faults("a call with arrays", kept[0][0]):
             results = [("a call with arrays", self._call(arrays), True), *self._each_form(arrays)]
+            if strict and self.module[self.unit.table].fast and arrays:
+                long = {name: np.resize(x, max(len(x), _LONG_ARRAY)) for name, x in arrays.items()}
+                results.append(("a call with long arrays", self._call(long)[: len(kept)], True))
         for how, values, claimed in results:
             columns = (np.broadcast_to(x, len(kept)) for x in (values, claimed))
             for (point, want), got, counts in zip(kept, *columns, strict=True):

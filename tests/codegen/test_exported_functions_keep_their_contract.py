@@ -165,7 +165,7 @@ SCRIPT = """
 import sys
 from codegen.source import module_text, units_for
 from tests.codegen import formulas as fs
-sys.stdout.write(module_text(units_for([fs.expanded(fs.CIR), fs.JARROW_YU, fs.PAR_BOND]), {}))
+sys.stdout.write(module_text(units_for([fs.expanded(fs.JARROW_YU), fs.PAR_BOND]), {}))
 """
 
 

@@ -43,7 +43,7 @@ def any_sign(draw, depth):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(k, marks=pytest.mark.slow) for k in range(6, 300))]
+    "seed", [*range(3), *(pytest.param(k, marks=pytest.mark.slow) for k in range(3, 300))]
 )
 def test_generated_code_agrees_with_the_expression(seed):
     expression = any_sign(random.Random(seed), 3)
