@@ -53,6 +53,8 @@ def _markup(element: Element) -> str:
         text = "𝟏"
     if element.tag == "mo" and text in ("|", "/") and "minsize" not in attributes:
         attributes |= {"stretchy": "false", "lspace": "0", "rspace": "0"}
+    if element.tag == "mi" and text in ("ln", "exp"):
+        attributes["style"] = "padding: 0 .15em"
     if "minsize" in attributes:
         attributes["symmetric"] = "true"
     shown = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items())

@@ -20,7 +20,10 @@ class Folder:
     def __init__(self, terms: Iterable[Any], letters: Letters) -> None:
         self.letters = letters
         self.names: dict[tm.Process, tm.Defined] = {}
-        for node in named_parts(terms):
+        self.filtrations: dict[tuple[Any, ...], tm.Enlarged] = {}
+        for node in named_parts(terms, spaces=True):
+            if isinstance(node, tm.Enlarged):
+                self.filtrations.setdefault(node.args[1:], node)
             if isinstance(node, tm.Defined) and not isinstance(tm.unfold(node), tm.Named):
                 self.names.setdefault(polished(tm.unfold(node)), node)
 
@@ -28,6 +31,8 @@ class Folder:
         return self._fold(term, tm.free(term))
 
     def _fold(self, node: Any, free: frozenset[Any]) -> Any:
+        if isinstance(node, tm.Enlarged) and not node.name:
+            return self.filtrations.get(node.args[1:], node)
         if not node.args or isinstance(node, tm.Defined | tm.Alias | tm.Filtration):
             return node
         if isinstance(node, tm.Process) and (plain := polished(tm.unfold(node))) in self.names:

@@ -21,7 +21,7 @@ def polished(node: Any) -> Any:
         return _product(Mul.make_args(node))
     parts = tuple(map(polished, node.args))
     node = node if parts == node.args else node.func(*parts)
-    if isinstance(node, tm.Integral) and node.body == 0:
+    if isinstance(node, tm.Integral) and (node.body == 0 or node.integrator.is_Number):
         return S.Zero
     if isinstance(node, tm.Integral) and is_negative(node.body):
         return -node.func(node.variable, -node.body, *node.args[2:])

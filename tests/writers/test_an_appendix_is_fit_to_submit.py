@@ -3,14 +3,23 @@ from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
+from sympy import exp
 
 from derivations.appendix import appendix
+from derivations.appendix.folding import Folder
 from derivations.appendix.pdf import compile_pdf
 from derivations.cli import main
 from derivations.index import catalogue
 from derivations.targets import resolve
+from symcalc import terms as tm
 from symcalc.errors import SymcalcError
+from symcalc.kernel.infer import establish
+from symcalc.latex.printer import to_latex
+from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.reader import read_text
+from symcalc.model.model import Model
+from symcalc.terms import integral
+from tests.writers.market import T, gamma, tau
 from tests.writers.samples import cancelled, long, needs_tex, survival
 from theorems import Status, check
 
@@ -59,6 +68,25 @@ def test_a_long_argument_of_phi_is_named():
 def test_a_brief_appendix_has_no_auxiliary_steps():
     assert "Step 1." in appendix([survival()])
     assert "Step 1." not in appendix([survival()], detail="brief")
+
+
+def test_parts_from_different_models_keep_their_own_symbols():
+    m = Model()
+    a = m.process("a")
+    facts = {"one": cancelled().facts["result"], "two": establish(m, tm.Has(a, "adapted"))}
+    text = appendix([replace(cancelled(), facts=facts)])
+    assert "$a$ and $b$ are real constants" in text
+    assert "$a$ is a process" in text
+
+
+def test_written_out_processes_get_their_names_back():
+    B = tm.Defined("B", tm.path(lambda u: exp(integral(gamma, 0, u))))
+    H = tm.path(lambda u: tm.indicator(tau <= u))
+    compensator = tm.DualProjection(H, "predictable", tm.F, tm.P)
+    term = exp(-integral(gamma, 0, T)) * compensator(T)
+    folded = Folder([B], Letters([B, term]))(term)
+    assert to_latex(folded) == r"\frac{A_T}{B_T}"
+    assert tm.unfold(folded) == term
 
 
 def test_bad_arguments_are_refused():

@@ -6,8 +6,8 @@ from derivations.graph import draw_graph
 from symcalc import terms as tm
 from symcalc.latex.polish import polished
 from symcalc.latex.printer import to_latex
-from symcalc.terms import F, indicator
-from tests.writers.market import G, K, T, lam, model, r, t, tau
+from symcalc.terms import F, indicator, integral
+from tests.writers.market import G, K, T, Z, lam, model, r, t, tau
 from tests.writers.samples import cancelled, survival
 from theorems.verdict import Status, Verdict, Witness
 
@@ -42,6 +42,14 @@ def test_proofs_show_one_form_of_an_event_and_of_a_discount_factor():
     assert polished(indicator(t < tau)) == indicator(tau > t)
     assert polished(indicator(tau > t, tau <= T)) == indicator(t < tau, tau <= T)
     assert to_latex(polished(exp(Mul(-r - lam, T - t)))) == r"e^{-(r + \lambda) (T - t)}"
+
+
+def test_proofs_leave_out_what_says_nothing():
+    assert polished(integral(r, 0, t, against=0) + integral(-r, 0, t)) == -integral(r, 0, t)
+    nested = tm.always(lambda u: tm.always(lambda v: Z(v) > 0, u), T)
+    assert polished(nested) == tm.always(lambda v: Z(v) > 0, T)
+    tied = tm.always(lambda u: tm.always(lambda v: Z(v) > Z(u), u), T)
+    assert polished(tied) == tied
 
 
 def test_the_graph_unfolds_a_lemma_once():

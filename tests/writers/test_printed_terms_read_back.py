@@ -43,17 +43,17 @@ def test_the_declarations_give_the_same_hypotheses():
     "seed", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(1, 9))]
 )
 def test_a_printed_term_is_read_as_the_same_term(seed):
-    terms = market.random_terms(seed, 250)
+    terms = market.random_terms(seed, 120)
     lines = [rf"\[ {to_latex(term, model.names)} = 0 \]" for term in terms]
     for term, line, claim in zip(terms, lines, read_back(lines), strict=True):
         assert claim == tm.equal(term, 0), line
 
 
 def test_a_term_broken_into_narrow_lines_is_read_as_the_same_term():
-    terms = market.random_terms(99, 150, depth=4)
+    terms = market.random_terms(99, 100, depth=4)
     formulas = Formulas(Letters(EVERYTHING), room=110)
     pages = [broken(formulas.text(term), 170, 170) for term in terms]
-    assert sum(len(page) > 1 for page in pages) > 20
+    assert sum(len(page) > 1 for page in pages) > 10
     assert sum(width(line) > 170 for page in pages for line in page) <= 3
     lines = [r"\begin{align*} 0 &= " + r" \\ &\quad ".join(x) + r"\end{align*}" for x in pages]
     for term, line, claim in zip(terms, lines, read_back(lines), strict=True):

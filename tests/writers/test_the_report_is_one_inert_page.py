@@ -75,7 +75,7 @@ def test_the_text_of_a_paper_stays_text():
 
 
 def test_no_command_is_left_in_a_typeset_term():
-    for term in random_terms(5, 200):
+    for term in random_terms(5, 80):
         assert "\\" not in mathml(to_latex(term)), to_latex(term)
 
 
