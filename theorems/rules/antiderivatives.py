@@ -90,6 +90,12 @@ def _rise(ctx: Context, primitive: tm.Process, a: Expr, b: Expr) -> Expr:
 def _is_regular_at(ctx: Context, primitive: tm.Process, end: Expr) -> bool:
     if end.is_infinite:
         return False
+    for node in zero.outer_atoms(primitive(end)):
+        if isinstance(node, Integral) and node not in zero.outer_atoms(primitive(tm.fresh())):
+            inner, v = integrals.inside(ctx, *node.outside, "[]", pathwise=True)
+            proper = not any(limit.is_infinite for limit in node.outside)
+            if not proper or not paths.path_is(inner, node.open(v)[1], v, Property.LOCALLY_BOUNDED):
+                return False
     there, u = ctx.bind(end, end)
     return paths.path_is(there, primitive(u), u, Property.CONTINUOUS)
 
@@ -173,7 +179,7 @@ def telescoping(ctx: Context, node: tm.Sum, propose: Proposer) -> Expr | None:
     for end in node.outside:
         if end != S.Infinity:
             judge.require(ctx, tm.Integer(end))
-    order.require(ctx, Relation(node.lower, "<=", node.upper + 1))
+    order.require(ctx, Relation(node.lower, "<", node.upper + 2))
     return _sum(ctx.bare, node, propose)
 
 

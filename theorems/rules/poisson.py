@@ -13,7 +13,7 @@ from symcalc.model import filtrations, growth, judge, measurability, processes
 from symcalc.model.context import Context
 from symcalc.terms import NOTHING, Expectation, P, Relation
 from theorems.rules import shapes
-from theorems.rules.dependence import with_atoms
+from theorems.rules.dependence import polynomial, separated, with_atoms
 
 
 @rewrite(Expectation, "the Poisson law", KALLENBERG)
@@ -58,8 +58,7 @@ def _mean(ctx: Context, body: Expr, k: Symbol, mass: Expr, field: tm.Field, coun
             continue
         event, rest = indicators.threshold(flag.event, k), body / flag
         level = event.right
-        counters = (x for x in level.atoms(tm.Value) if processes.poisson(ctx, x.process))
-        if not judge.follows(ctx, tm.Integer(with_atoms(level, dict.fromkeys(counters, S.One)))):
+        if not _is_whole(ctx, level):
             continue
         whole = Expectation(tm.substitute(rest, {k: count}), field, P)
         if event.op in ("=", "!="):
@@ -74,4 +73,18 @@ def _mean(ctx: Context, body: Expr, k: Symbol, mass: Expr, field: tm.Field, coun
             return part
         if growth.integrable(ctx, whole.body):
             return whole - part
-    return tm.Sum(k, weight * Expectation(body, field, P), 0, S.Infinity)
+    constant, exponent, factors = separated(body, [k])
+    line, powers = polynomial(exponent, k), polynomial(Mul(*factors), k)
+    if line is None or len(line) > 2 or powers is None:
+        return tm.Sum(k, weight * Expectation(body, field, P), 0, S.Infinity)
+    # The moments are the derivatives of the generating function.
+    moment = exp(mass * (exp(k) - 1)).diff(k, len(powers) - 1)
+    return Expectation(constant * tm.substitute(moment, {k: line[-1]}), field, P)
+
+
+def _is_whole(ctx: Context, value: Expr) -> bool:
+    if value.is_Add or value.is_Mul:
+        return all(_is_whole(ctx, part) for part in value.args)
+    if isinstance(value, tm.Value):
+        return processes.poisson(ctx, value.process) is not None
+    return judge.follows(ctx, tm.Integer(value))

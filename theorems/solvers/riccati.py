@@ -12,6 +12,7 @@ from symcalc.model import processes
 from symcalc.model.context import Context
 from symcalc.terms import Filtration, Integral, Measure, Process
 from theorems.rules.dependence import polynomial
+from theorems.solvers.antiderivatives import antiderivative
 
 
 def affine_martingale(
@@ -30,7 +31,7 @@ def affine_martingale(
     if front != 1 and front not in [state(end) for state in states]:
         return None
     # The factor in front is the derivative in an extra terminal weight.
-    extra, total, complete = tm.fresh(), S.Zero, True
+    extra, total, unfinished = tm.fresh(), S.Zero, S.Zero
     for state in states:
         accrued = tm.integral(state, 0, end)
         b, c = -exponent.coeff(accrued), -exponent.coeff(state(end))
@@ -43,15 +44,15 @@ def affine_martingale(
         if solved is None:
             return None
         level, slope = solved
-        complete &= level is not None
-        total += (level or 0) - slope * state(u) - b * tm.integral(state, 0, u)
+        part = -slope * state(u) - b * tm.integral(state, 0, u)
+        if level is None:
+            unfinished += part
+        else:
+            total += level + part
     if exponent != 0:
         return None
-    if not complete:
-        found = drift.decompose(ctx, exp(total), u, filtration, measure).drift
-        rate = nf.normal(ctx, found.flow.get(ito.CLOCK, S.Zero) * exp(-total))
-        rate = Add(*(part for part in Add.make_args(rate) if not tm.is_random(part)))
-        total += Integral(u, rate, u, u, end)
+    if unfinished != 0:
+        total += unfinished + _level(ctx, unfinished, u, filtration, measure)
     if front == 1:
         return exp(total)
     stand_ins = {
@@ -60,6 +61,20 @@ def affine_martingale(
     slope = tm.substitute(total, stand_ins).diff(extra)
     slope = tm.substitute(slope, {new: old for old, new in stand_ins.items()})
     return tm.substitute(slope * exp(total), {extra: 0})
+
+
+def _level(
+    ctx: Context, exponent: Expr, u: Symbol, filtration: Filtration, measure: Measure
+) -> Expr:
+    """The deterministic term that takes the remaining drift out of an exponential."""
+    found = drift.decompose(ctx, exp(exponent), u, filtration, measure).drift
+    rate = nf.normal(ctx, found.flow.get(ito.CLOCK, S.Zero) * exp(-exponent))
+    rate = Add(*(part for part in Add.make_args(rate) if not tm.is_random(part)))
+    end = ctx.range(u).upper
+    primitive = antiderivative(ctx, rate, u) if u in tm.free(rate) else rate * u
+    if isinstance(primitive, Expr):
+        return tm.substitute(primitive, {u: end}) - primitive
+    return Integral(u, rate, u, u, end)
 
 
 def _riccati(
