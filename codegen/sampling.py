@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
 
 from codegen.formula import Formula
-from codegen.interpreter import fixed_of, hypotheses_of, term_of
+from codegen.interpreter import hypotheses_of, term_of
 from codegen.runtime.curves import Curve
 from codegen.runtime.double import Double
-from codegen.runtime.hypotheses import Term, violated
+from codegen.runtime.hypotheses import violated
 from codegen.singularities import singular_places
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
@@ -24,16 +25,25 @@ _ROUNDS = 40
 
 
 class Sampler:
-    """Draws points that meet the hypotheses. An input that an equality fixes is left out."""
+    """Draws points that meet the hypotheses. An input that an equality fixes is left out.
+
+    An equality that is linear in no input cannot be met. `formula` is then without it.
+    """
 
     def __init__(self, formula: Formula, seed: int = 0) -> None:
-        self.formula, self.random = formula, np.random.default_rng(seed)
-        self.hypotheses = hypotheses_of(formula)
-        self.fixed: dict[str, Term] = {}
-        for name, term in fixed_of(formula):
-            uses_fixed = set(term.names) & set(self.fixed)
-            if not uses_fixed and name not in self.fixed:
-                self.fixed[name] = term
+        solved: dict[Symbol, Expr] = {}
+        kept = []
+        for condition, (_, op, difference) in zip(formula.conditions, formula.tests, strict=True):
+            if op == "=":
+                rest = tm.substitute(difference, solved)
+                if (solution := next(formula.solutions(rest), None)) is None:
+                    continue
+                solved = {x: tm.substitute(y, dict([solution])) for x, y in solved.items()}
+                solved.update([solution])
+            kept.append(condition)
+        self.formula = formula = replace(formula, conditions=tuple(kept))
+        self.random, self.hypotheses = np.random.default_rng(seed), hypotheses_of(formula)
+        self.fixed = {x.name: term_of(formula, value) for x, value in solved.items()}
         self.free = [x for x in formula.inputs if x.name not in self.fixed]
         self.whole = {x for _, op, x in formula.tests if op == "integer"}
         self.edges = [

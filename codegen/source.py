@@ -125,7 +125,7 @@ class Unit:
         fields = [
             f"names={self._needed!a},",
             *_wrapped("forms=[", [f"{self._prefix}_{kind}" for kind, _, _ in self._forms], "],"),
-            *([f"fast={self._prefix}_fast,"] if self._fast else []),
+            *([f"fast={self._prefix}_fast,", f"entry={self.name},"] if self._fast else []),
             *(_wrapped("hypotheses=[", tests, "],") if tests else []),
             *(_wrapped("fixed=[", fixed, "],") if fixed else []),
             *(_wrapped("curves={", curves, "},") if curves else []),

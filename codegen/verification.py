@@ -49,7 +49,8 @@ def verify(unit: Unit, module: Mapping[str, Any], count: int | None = None) -> A
     """
     usual, decades = _EFFORT.get(nesting(unit.formula.expression), (1, 2))
     count = (count or usual) if unit.formula.needed else 1
-    check, sampler = _Check(unit, module), Sampler(unit.formula)
+    sampler = Sampler(unit.formula)
+    check = _Check(unit, module, sampler)
     ordinary = sampler.ordinary(count)
     check.constants(ordinary, strict=True)
     if unit.formula.needed:
@@ -70,8 +71,9 @@ def _rows(points: Points) -> Iterator[dict[str, float]]:
 
 
 class _Check:
-    def __init__(self, unit: Unit, module: Mapping[str, Any]) -> None:
-        self.unit, self.module, self.formula = unit, module, unit.formula
+    def __init__(self, unit: Unit, module: Mapping[str, Any], sampler: Sampler) -> None:
+        self.unit, self.module, self.formula = unit, module, sampler.formula
+        self.check = sampler.formula.conditions == unit.formula.conditions
         self.worst, self.points, self.declined, self.reason = 0.0, 0, 0, ""
 
     def constants(self, points: Points, strict: bool = False) -> None:
@@ -140,10 +142,11 @@ class _Check:
         return {self.unit.names[name]: value for name, value in point.items()}
 
     def _call(self, point: Mapping[str, Any]) -> Any:
-        return self.module[self.unit.name](**self._keywords(point))
+        return self.module[self.unit.name](**self._keywords(point), check=self.check)
 
     def _twin(self, point: Mapping[str, Any]) -> Any:
-        return self.module[f"{self.unit.name}_mp"](**self._keywords(point), digits=_TWIN_DIGITS)
+        twin = self.module[f"{self.unit.name}_mp"]
+        return twin(**self._keywords(point), digits=_TWIN_DIGITS, check=self.check)
 
     def _each_form(self, arrays: Points) -> Iterator[tuple[str, Any, Any]]:
         """The values of each form, and where it claims that they are accurate."""

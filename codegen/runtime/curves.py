@@ -54,7 +54,11 @@ class Curve:
     def _sample(self, *points: Any) -> Any:
         if self.exact:
             return np.frompyfunc(self._exact_value, len(points), 1)(*points)
-        values = self.source(*(np.asarray(x, dtype=float).ravel() for x in points))
+        columns = [np.array(x, dtype=float).ravel() for x in points]
+        try:
+            values = self.source(*columns)
+        except (TypeError, ValueError):  # It takes one number at a time.
+            values = [self.source(*point) for point in zip(*columns, strict=True)]
         flat = np.broadcast_to(np.asarray(values, dtype=float), points[0].size)
         return flat.reshape(points[0].shape)
 
@@ -110,26 +114,27 @@ def extrapolate(f: Arithmetic, estimate: Callable[[float], Ball]) -> Ball:
 
 def rough_places(function: Callable[[Any], Any], start: float, end: float) -> list[float]:
     """Follow every stretch on which a function is not smooth down to a point."""
-    grid = np.linspace(start, end, 257 if end - start > 1e-9 * abs(end) else 1)
-    left, right, places = grid[:-1], grid[1:], []
-    offsets = np.linspace(0, 1, 9)[:, None]
+    if not end - start > 1e-9 * abs(end):
+        return []
+    grid = np.linspace(start, end, 257)
+    # A kink that lies on the grid is inside no stretch.
+    around = function(grid[1:-1] + (end - start) * 4e-6 * np.arange(-4, 5)[:, None])
+    noise = 1e-13 * np.max(abs(around), where=np.isfinite(around), initial=0)
+    places = list(grid[1:-1][abs(np.diff(around, 8, axis=0)[0]) > 10 * noise])
+    left, right = grid[:-1], grid[1:]
     for level in range(64):
         if not 0 < len(left) < 4096:
             break
-        values = function(left + offsets * (right - left))
-        rough = abs(np.diff(values, 7, axis=0)).max(axis=0) > 1e-13 * abs(values).max(axis=0)
+        values = function(left + np.linspace(0, 1, 9)[:, None] * (right - left))
+        wobble = abs(np.diff(values, 7, axis=0)).max(axis=0)
+        rough = wobble > noise + 1e-13 * abs(values).max(axis=0)
         middle = (left + right) / 2
         ended = rough & ((middle <= left) | (middle >= right))
         places += list(right[ended])
         if level > 12:
             # A kink fades as the stretch shrinks: keep the last one that still showed it.
-            pairs = rough.reshape(2, -1)
-            places += list(right[: pairs.shape[1]][~pairs.any(axis=0)])
+            halves = rough.reshape(2, -1)
+            places += list(right[: halves.shape[1]][~halves.any(axis=0)])
         rough &= ~ended
         left, right = np.append(left[rough], middle[rough]), np.append(middle[rough], right[rough])
-    # A kink that lies on the first grid is inside no stretch.
-    step = (end - start) / 256 * 1e-3
-    around = function(grid[1:-1] + step * np.arange(-4, 5)[:, None]) if len(grid) > 1 else offsets
-    kinked = abs(np.diff(around, 8, axis=0)[0]) > 1e-12 * abs(around).max(axis=0)
-    kinks = [x for x in grid[1:-1][kinked[: len(grid) - 1]] if len(grid) > 1]
-    return sorted({float(place) for place in [*places, *kinks]})
+    return sorted(set(map(float, places)))

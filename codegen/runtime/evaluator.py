@@ -91,9 +91,14 @@ class Evaluator(NamedTuple):
     fixed: Sequence[tuple[str, Term]] = ()
     curves: Mapping[str, Sequence[Bound]] = {}
     batch: int = BLOCK
+    entry: Callable[..., Any] | None = None  # a short cut for Python's own numbers
 
     def double(self, given: Mapping[str, Any], check: bool) -> Any:
         """The values in double precision, in the shape of the broadcast inputs."""
+        kinds = set(map(type, given.values())) - {float, int, type(None)}
+        if self.entry and kinds and kinds <= {np.float64, np.int64}:
+            plain = {name: None if x is None else float(x) for name, x in given.items()}
+            return self.entry(**plain, check=check)
         arrays, others = self._sorted(given, real_array, check, exact=False)
         try:
             output = np.empty(np.broadcast_shapes(*(x.shape for x in arrays.values())))

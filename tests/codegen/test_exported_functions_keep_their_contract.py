@@ -33,6 +33,7 @@ def test_numbers_give_a_float_and_arrays_broadcast():
     grid = merton(**MERTON | {"V": [[90], [100]], "T": np.array([1, 2, 3], dtype=np.int8)})
     assert type(merton(**MERTON)) is float
     assert type(merton(**MERTON | {"V": np.float32(100)})) is float
+    assert merton(**MERTON | {"V": np.float64(100)}) == merton(**MERTON)
     assert grid.shape == (2, 3)
     assert grid[1, 2] == close(merton(**MERTON))
     assert merton(**MERTON | {"V": np.empty((0, 4))}).shape == (0, 4)
@@ -121,6 +122,20 @@ def test_an_input_that_an_equality_fixes_need_not_be_given():
     assert evaluate(made, {"r": "0.2", "T": "2"}) == want
     with pytest.raises(ValueError, match=r"r = 2\*lam fails"):
         tied(lam=0.1, r=0.3, T=2)
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [(tm.equal(x**2 + y**2, 1),), (tm.equal(x, y), tm.equal(y, lam), tm.equal(r, x + y))],
+)
+def test_any_equalities_can_be_exported(conditions):
+    assert "def value(" in export([formula("value", exp(x) * y, *conditions)])
+
+
+def test_a_callable_may_take_one_number_at_a_time():
+    bond = function(fs.PAR_BOND)
+    vectorised = bond(**PAR | {"gamma": lambda u: np.where(u < 2, np.exp(-u), 0.1)})
+    assert bond(**PAR | {"gamma": lambda u: math.exp(-u) if u < 2 else 0.1}) == close(vectorised)
 
 
 def test_memory_beyond_the_output_does_not_grow():
