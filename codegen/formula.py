@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -97,9 +97,10 @@ class Formula:
         yield from ((x, value) for _, x, value in sorted(found, key=lambda entry: entry[0]))
 
 
-def mentioned(node: Any) -> set[Any]:
+@lru_cache(1 << 12)
+def mentioned(node: Any) -> frozenset[Any]:
     """The free symbols and the declared functions in a term."""
-    return {*tm.free(node), *node.atoms(tm.Function)}
+    return tm.free(node) | node.atoms(tm.Function)
 
 
 def formula_of(
