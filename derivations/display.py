@@ -22,7 +22,7 @@ def result_text(result: Result, *, brief: bool = False) -> str:
     lines = [_bold(result.id if result.title == result.name else f"{result.id}: {result.title}")]
     lines += [f"Source: {result.source}"] if result.source else []
     lines += [f"Partial: {result.partial}"] if result.partial else []
-    earlier: dict[object, str] = {}
+    earlier: dict[Any, str] = {}
     explained: set[object] = set()
     for part, fact in result.facts.items():
         used = dict.fromkeys([*(x for x in fact.scope if x in fact.hypotheses), *fact.hypotheses])

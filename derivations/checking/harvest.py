@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from itertools import takewhile
 from pathlib import Path
 
 from sympy import Symbol
@@ -13,6 +14,7 @@ from derivations.progress import progress_bar
 from derivations.result import SOLE_PART, Result
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
+from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
 from symcalc.latex.reader import Step, read_paper
 from symcalc.model.model import Model
@@ -54,7 +56,7 @@ def paper_results(file: Path, label: str | None) -> list[Result]:
             partial="",
             model=last.model,
             facts=dict(zip(names, facts, strict=True)),
-            quantity=_closed_form(last.model, facts[-1]) if last.label else None,
+            quantity=_closed_form(last.model, facts) if last.label else None,
             files=tuple(map(Path, paper.files)),
         )
     return list(results.values())
@@ -66,17 +68,31 @@ def _complaint(outcome: Outcome) -> str:
     return f"{outcome.file}:{outcome.line}: {step} is {outcome.status}{why}"
 
 
-def _closed_form(model: Model, fact: Fact) -> Quantity | None:
-    """The right side of an equation, if it is a closed form.
+def _is_equation(fact: Fact) -> bool:
+    claim = fact.statement
+    return (
+        isinstance(claim, tm.Relation)
+        and claim.op == "="
+        and not tm.contains(claim, tm.Differential)
+    )
+
+
+def _closed_form(model: Model, facts: list[Fact]) -> Quantity | None:
+    """The last member of a chain of equations, if it is a closed form for the first.
 
     That of a conditional expectation is taken before default, with states such as `r_t` as inputs.
     """
-    claim = fact.statement
-    if not isinstance(claim, tm.Relation) or claim.op != "=" or tm.contains(claim, tm.Differential):
+    lines: list[Fact] = []
+    for line in takewhile(_is_equation, reversed(facts)):
+        if lines and line.right != lines[0].left:
+            break
+        lines.insert(0, line)
+    if not lines:
         return None
-    parts = list(tm.subterms(tm.unfold(claim.right)))
+    fact = infer.chain(model, *lines) if len(lines) > 1 else lines[0]
+    parts = list(tm.subterms(tm.unfold(fact.right)))
     times = {
-        x.field.time for x in tm.subterms(tm.unfold(claim.left)) if isinstance(x, tm.Expectation)
+        x.field.time for x in tm.subterms(tm.unfold(fact.left)) if isinstance(x, tm.Expectation)
     }
     events = (x.event.ascending for x in parts if isinstance(x, tm.Indicator))
     alive = [

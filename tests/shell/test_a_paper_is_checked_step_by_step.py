@@ -163,6 +163,14 @@ def test_a_paper_resolves_to_its_derived_steps(symcalc, caplog):
     assert "paper.tex:3: 's2' is refuted" in caplog.text
 
 
+def test_a_labelled_chain_is_a_closed_form_for_its_first_member(symcalc):
+    chain = r"\mathbb{E}[a W_t^2 + W_t] = a \mathbb{E}[W_t^2] = a t"
+    Path("paper.tex").write_text("% symcalc: brownian W\n" + paper(chain))
+    (found,) = resolve("paper.tex:s1")
+    assert found.quantity.definition == found.facts["1"].left
+    assert found.quantity.formula == found.facts["2"].right
+
+
 def test_the_states_in_a_conditional_expectation_are_inputs():
     (mean,) = resolve(f"{CASES / 'short_rate.tex'}:s3")
     assert str(mean.quantity.inputs["r_t"]) == "r(t)"
