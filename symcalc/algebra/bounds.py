@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import sympy
@@ -54,7 +55,15 @@ def _gather(ctx: Context, sources: list[Callable[[], Any]]) -> Found:
 
 
 def of_atom(ctx: Context, atom: Expr) -> Found | None:
-    return None if atom.is_Symbol or len(ctx.bound) > MAX_BOUND else _of_atom(ctx, atom)
+    if atom.is_Symbol or len(ctx.bound) > MAX_BOUND:
+        return None
+    # Kept apart, so that the first is at hand while the second is being brought to normal form.
+    return (_of_atom(ctx, atom) or []) + (_quantified(ctx, atom) or [])
+
+
+@query
+def _quantified(ctx: Context, atom: Expr) -> Found:
+    return _gather(ctx, [partial(_instances, ctx, entry, atom) for entry in _universals(ctx, atom)])
 
 
 @query
@@ -62,9 +71,7 @@ def _of_atom(ctx: Context, atom: Expr) -> Found:
     sources: list[Callable[[], Any]] = [lambda: _by_function(ctx, atom)]
     if isinstance(atom, tm.Node):
         kinds = (_of_call, _of_expectation, _of_accumulation, _of_process, _of_survival)
-        sources += [lambda kind=kind: kind(ctx, atom) for kind in kinds]  # type: ignore[misc]
-        for entry in _universals(ctx, atom):
-            sources.append(lambda e=entry: _instances(ctx, e, atom))  # type: ignore[misc]
+        sources += [partial(kind, ctx, atom) for kind in kinds]
     return _gather(ctx, sources)
 
 
@@ -96,6 +103,8 @@ def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         yield from [(_le(0, atom),), (_le(atom, 1),)]
     elif isinstance(atom, sympy.sin | sympy.cos | sympy.tanh):
         yield from [(_le(-1, atom),), (_le(atom, 1),)]
+    elif isinstance(atom, sympy.sinh):
+        yield from _same_order(atom.args[0], 0, atom, 0)
     elif isinstance(atom, sympy.cosh):
         yield (_le(1, atom),)
     elif isinstance(atom, sympy.factorial):
@@ -150,7 +159,9 @@ def _of_survival(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         return
     inner, u = ctx.fixed.bind()
     node = process(u)
-    if not isinstance(node, tm.Expectation) or node.field.time != u or node.measure != tm.P:
+    if not isinstance(node, tm.Expectation) or node.measure != tm.P:
+        return
+    if node.field != tm.NOTHING and node.field.time != u:
         return
     raw = node.body
     if (
@@ -271,8 +282,9 @@ def _universals(ctx: Context, atom: Expr) -> list[Any]:
     table = ctx.knowledge.universals
     if not isinstance(atom, tm.Expectation):
         return table.get(processes.subject(atom), [])
+    time = (processes.reading(atom) or (None, atom.field.time))[1]
     paths_read = (x for x in table if isinstance(x, tm.Path) and isinstance(x.body, tm.Expectation))
-    return [entry for x in paths_read if x(atom.field.time) == atom for entry in table[x]]
+    return [entry for x in paths_read if x(time) == atom for entry in table[x]]
 
 
 def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:

@@ -138,7 +138,7 @@ def _against(ctx: Context, body: tm.Process, driver: tm.Process, lower: Expr, up
         return nf.normal(ctx, simpler)
     diffuse = paths.built_from(probe.bare, driver(u), u, Property.CONTINUOUS)
     inner, u = inside(ctx, lower, upper, "()" if diffuse else "(]", tm.is_random(driver))
-    form = nf.normal(inner, body(u))
+    form = nf.normal(inner, limits.right_limit(body(u), u) if diffuse else body(u))
     if diffuse and (version := limits.right_limit(form, u)) != form:
         form = nf.normal(inner, version)
     if form == 0:

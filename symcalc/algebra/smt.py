@@ -21,6 +21,9 @@ from symcalc.terms import Indicator, Relation
 Clause = tuple[Relation, ...]  # a disjunction
 WORK = 40_000
 MAX_POWER = 12
+MAX_TEXT = 20_000
+# Some of z3's procedures do not count their work. This is far beyond what WORK allows the others.
+BACKSTOP_MS = 10_000
 BACKSTOP_MS = 3000  # z3 does not count all of its work on algebraic numbers
 
 _NUMBERS = count()
@@ -91,7 +94,10 @@ def _solved(clauses: tuple[Clause, ...], work: int) -> tuple[int, ...] | None:
     # Names that depend on the problem alone keep the answer independent of earlier questions.
     names = {_name(atom): f"x{i}" for i, atom in enumerate(unknowns)}
     text = re.sub(r"\ba\d+\b", lambda match: names[match[0]], "\n".join(lines))
+    if len(text) > MAX_TEXT:
+        return None
     solver = z3.SimpleSolver()
+    solver.set("timeout", BACKSTOP_MS)
     solver.set("rlimit", work)
     solver.set("timeout", BACKSTOP_MS)
     solver.from_string(text)

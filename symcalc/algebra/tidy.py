@@ -69,8 +69,14 @@ def _factors(product: Expr) -> Expr:
     exponent = Add(*(x.args[0] for x in Mul.make_args(product) if isinstance(x, exp)))
     others = [_inside(x) for x in Mul.make_args(product) if not isinstance(x, exp)]
     by_base = _grouped(Add.make_args(exponent), lambda x: isinstance(x, log))
+    by_power: dict[Expr, list[tuple[Expr, Expr]]] = {}
     for key in [key for key in by_base if isinstance(key, log)]:
-        others.append(tidy(key.args[0]) ** tidy(Add(*by_base.pop(key))))
+        multiple, power = tidy(Add(*by_base.pop(key))).as_coeff_Mul()
+        by_power.setdefault(power, []).append((tidy(key.args[0]), multiple))
+    for power, bases in by_power.items():
+        # Powers that are multiples of one exponent share it.
+        unit = max(abs(multiple) for _, multiple in bases) if len(bases) > 1 else bases[0][1]
+        others.append(Mul(*(base ** (multiple / unit) for base, multiple in bases)) ** (unit * power))
     remaining = Add(*(key * part for key, parts in by_base.items() for part in parts))
     return Mul(*others, exp(_argument(remaining)))
 

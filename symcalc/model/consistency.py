@@ -87,6 +87,8 @@ def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context
     if isinstance(hypothesis, Has) and hypothesis.property in ("positive", "nonnegative"):
         op = "<" if hypothesis.property == "positive" else "<="
         hypothesis = tm.always(lambda u, x=hypothesis.process: Relation(0, op, x(u)), 0 if hypothesis.until.is_finite else hypothesis.until)  # type: ignore[misc]
+    if tm.contains(hypothesis, tm.Differential):
+        return
     if isinstance(hypothesis, Relation):
         yield ctx, hypothesis
     elif isinstance(hypothesis, tm.ForAll):
@@ -101,7 +103,7 @@ def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context
 
 def _is_false(ctx: Context, relation: Relation) -> bool:
     try:
-        relation = nf.relation(ctx, judge.in_integral_form(relation))
+        relation = nf.relation(ctx, relation)
     except Refusal:
         return False
     atoms = smt.atoms(relation)

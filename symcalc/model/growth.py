@@ -59,7 +59,8 @@ def at_most(ctx: Context, value: Expr, measure: Measure, limit: Growth) -> bool:
 def require_integrable(ctx: Context, value: Expr, measure: Measure) -> None:
     """Prove that a variable is integrable, or else leave that as an obligation."""
     if not integrable(ctx.fixed, value, measure):
-        ctx.oblige(Regularity.INTEGRABILITY, tm.Integrable(value, measure))
+        random = Mul(*(x for x in Mul.make_args(value) if tm.is_random(x) or tm.free(x) & ctx.variables))
+        ctx.oblige(Regularity.INTEGRABILITY, tm.Integrable(random, measure))
 
 
 def growth(ctx: Context, value: Expr, measure: Measure) -> Growth:

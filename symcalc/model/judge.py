@@ -9,7 +9,7 @@ from sympy import Expr, S
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import equations, order, zero
+from symcalc.algebra import equations, integrals, order, zero
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Judgement
@@ -113,6 +113,8 @@ def _has(ctx: Context, has: Has) -> bool:
             filtrations.determined(inner, form, has.measure) and test(inner, form, u, has.filtration)
             for form in forms
         )
+    if kind != Property.BROWNIAN and any(u not in tm.free(x) and not tm.is_random(x) for x in forms):
+        return True
     return any(
         known.measure == has.measure
         and filtrations.immersed(inner, known.filtration, has.filtration, has.measure)
@@ -219,6 +221,14 @@ def _density(ctx: Context, claim: tm.Density) -> bool:
     )
 
 
+def _integrable(ctx: Context, claim: tm.Integrable) -> bool:
+    inner = ctx.fixed
+    return _converges(inner, claim.variable) and (
+        growth.integrable(inner, claim.variable, claim.measure)
+        or growth.integrable(inner, nf.normal(inner, claim.variable), claim.measure)
+    )
+
+
 def _integer(ctx: Context, claim: tm.Integer) -> bool:
     value = claim.value
     if value.is_Add or value.is_Mul:
@@ -251,8 +261,7 @@ _BY_INSPECTION: dict[type, Callable[[Context, Any], bool]] = {
     tm.FunctionSign: _function_sign,
     tm.Measurable: lambda ctx, s: measurability.measurable(ctx, s.variable, s.field),
     tm.Bounded: lambda ctx, s: growth.bounded(ctx, s.variable),
-    tm.Integrable: lambda ctx, s: not _is_improper(s.variable)
-    and growth.integrable(ctx.fixed, s.variable, s.measure),
+    tm.Integrable: _integrable,
     tm.Contains: lambda ctx, s: filtrations.includes(ctx, s.larger, s.smaller),
     tm.TrivialStart: lambda ctx, s: filtrations.is_trivial(ctx, s.filtration(0)),
     tm.Immersed: lambda ctx, s: filtrations.immersed(ctx, *s.args),
@@ -261,6 +270,13 @@ _BY_INSPECTION: dict[type, Callable[[Context, Any], bool]] = {
 }
 
 
-def _is_improper(value: Expr) -> bool:
+def _converges(ctx: Context, value: Expr) -> bool:
     """A deterministic integral counts as a constant elsewhere, but here its convergence is asked."""
-    return not tm.is_random(value) and tm.contains(value, (tm.Integral, tm.Sum))
+    for node in zero.outer_atoms(value):
+        if isinstance(node, tm.Integral | tm.Sum) and not tm.is_random(node):
+            if any(limit.is_infinite for limit in node.outside):
+                return False
+            inner, u = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
+            if not paths.path_is(inner, node.open(u)[1], u, Property.LOCALLY_BOUNDED):
+                return False
+    return True

@@ -110,7 +110,7 @@ class Knowledge:
             return [processes.subject(x) for x in atoms if variables & tm.free(x)]
 
         if entry := self._entry(subjects, None):
-            for subject in dict.fromkeys(entry.statement):
+            for subject in dict.fromkeys(x for x in entry.statement if x is not None):
                 self.universals[subject].append(Entry(statement, trace))
             self.memory.answers.clear()
 

@@ -111,8 +111,10 @@ def reading(atom: Expr) -> tuple[Process, Expr] | None:
     if isinstance(atom, tm.Frozen):
         return tm.Path(*atom.open()), atom.point
     u = tm.fresh()
-    if isinstance(atom, tm.Expectation) and atom.field != tm.NOTHING:
+    if isinstance(atom, tm.Expectation):
         time = atom.field.time
+        if atom.field == tm.NOTHING and isinstance(atom.body, tm.Indicator):
+            time = atom.body.event.left
         return (tm.Path(u, tm.substitute(atom, {time: u})), time) if time.is_Symbol else None
     if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct) and atom.lower == 0:
         return tm.Path(u, atom.func(*atom.args[:-1], u)), atom.upper

@@ -34,7 +34,7 @@ def fundamental_theorem(ctx: Context, node: Integral, propose: Proposer) -> Expr
     the difference of the limits of F at the two ends."""
     if not node.is_lebesgue or tm.contains(node, tm.Expectation):
         return None
-    return _integral(ctx.bare, tm.Path(*node.open()[:2]), *node.outside, propose)
+    return _integral(ctx.bare, tm.Path(*node.open()[:2]), node.lower, node.upper, propose)
 
 
 def _integral(ctx: Context, f: tm.Process, a: Expr, b: Expr, propose: Proposer) -> Expr | None:
@@ -92,7 +92,7 @@ def _is_regular_at(ctx: Context, primitive: tm.Process, end: Expr) -> bool:
         return False
     for node in zero.outer_atoms(primitive(end)):
         if isinstance(node, Integral) and node not in zero.outer_atoms(primitive(tm.fresh())):
-            inner, v = integrals.inside(ctx, *node.outside, "[]", pathwise=True)
+            inner, v = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
             proper = not any(limit.is_infinite for limit in node.outside)
             if not proper or not paths.path_is(inner, node.open(v)[1], v, Property.LOCALLY_BOUNDED):
                 return False
@@ -164,9 +164,9 @@ def by_parts(
     """
     if not node.is_lebesgue or tm.Path(*node.open()[:2]) != integrand:
         return None
-    inner, u = integrals.inside(ctx.bare, *node.outside, "[]", pathwise=True)
+    inner, u = integrals.inside(ctx.bare, node.lower, node.upper, "[]", pathwise=True)
     rate = ctx.traced(lambda: ito.derivative(inner, primitive(u), u))[0]
-    rise = _integral(ctx.bare, tm.Path(u, rate), *node.outside, lambda _, __, x: primitive(x))
+    rise = _integral(ctx.bare, tm.Path(u, rate), node.lower, node.upper, lambda _, __, x: primitive(x))
     return None if rise is None else rise + Integral(u, integrand(u) - rate, u, *node.outside)
 
 

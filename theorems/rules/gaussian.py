@@ -138,7 +138,7 @@ def normal_integral(ctx: Context, node: Integral) -> Expr | None:
         rates = polynomial(exponent, x)
         if rates is None or len(rates) != 3 or not order.positive(ctx, p := -2 * rates[2]):
             return None
-        law = NormalLaw(ctx.bare, (x,), lambda *_, p=p: 1 / p)  # type: ignore[misc]
+        law = NormalLaw(ctx.bare, (x,), lambda *_, p=p: 1 / p)
 
         try:
             mean = outright(ctx, partial(law.mean, Mul(inside, exp(rates[1] * x), *factors)))

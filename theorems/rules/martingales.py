@@ -260,7 +260,7 @@ def _dynkin(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measur
     found = ctx.traced(lambda: drift.decompose(ctx, value, u, filtration, measure))[0]
     rates = [_ratio(ctx, part, value) for part in Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))]
     rate = Add(*(x for x in rates if x is not None))
-    process = value * exp(tm.Integral(u, rate, u, u, end))
+    process = value if rate == 0 else value * exp(tm.Integral(u, rate, u, u, end))
     found = drift.decompose(ctx, process, u, filtration, measure)
     rest = Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))
     if not all(_is_simpler(part, value, u) for part in rest):

@@ -54,10 +54,10 @@ def _mean(ctx: Context, body: Expr, k: Symbol, mass: Expr, field: tm.Field, coun
     """`k` stands for `count`. An indicator of it cuts the series short."""
     weight = exp(-mass) * mass**k / factorial(k)
     for flag in Mul.make_args(body):
-        if not indicators.is_threshold(flag, k):
+        event = indicators.threshold(flag.event, k) if isinstance(flag, tm.Indicator) else None
+        if event is None:
             continue
-        event, rest = indicators.threshold(flag.event, k), body / flag
-        level = event.right
+        level, rest = event.right, body / flag
         if not _is_whole(ctx, level):
             continue
         whole = Expectation(tm.substitute(rest, {k: count}), field, P)

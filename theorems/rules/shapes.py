@@ -36,8 +36,14 @@ def as_function_of(value: Expr, time: RandomTime, u: Symbol) -> Expr | None:
             return u
         return node if isinstance(node, _SEALED) or not node.has(time) else tm.map_parts(node, visit)
 
-    function = visit(value)
-    return function if tm.substitute(function, {u: time}) == value else None
+    # Inside a stochastic integral, only starting and stopping commute with putting in a random time.
+    for node in tm.subterms(value):
+        if isinstance(node, tm.Integral) and tm.is_random(node.integrator):
+            v, body, integrator = node.open()
+            loose = (x for x in Mul.make_args(body) if not indicators.is_threshold(x, v))
+            if any(time in expectations.random_times(x) for x in (*loose, integrator)):
+                return None
+    return visit(value)
 
 
 def times_in(ctx: Context, value: Expr) -> list[Expr]:

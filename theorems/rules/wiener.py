@@ -200,7 +200,8 @@ class Future:
         along, u = ctx.bind(now, end)
         if not paths.path_is(along, process(u), u, Property.CONTINUOUS):
             raise NotGaussian
-        sources, slopes = {}, {}
+        sources: dict[Process, Expr] = {}
+        slopes: dict[Process, Expr] = {}
         for driver, weight in ito.flow(along, process(u), u).items():
             line = polynomial(zero.replaced(weight, process(u), x), x)
             if line is None or len(line) > 2 or any(part.has(process) for part in line):

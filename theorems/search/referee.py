@@ -36,7 +36,7 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
             return Verdict(Status.OPEN, claim, note=str(refusal))
         if not fact.obligations:
             return Verdict(Status.PROVED, claim, fact)
-    witness = refute(model, claim, quick=fact is not None)
+    witness = refute(model, claim, quick=fact is not None, nonzero=nonzero)
     if fact is not None:
         status = Status.CONDITIONAL if witness is None else Status.REFUTED
         owed = () if witness is None else tuple(x.statement for x in fact.obligations)

@@ -21,7 +21,7 @@ def compensator(m: Model) -> dict[str, Fact]:
 
     n = m.assuming()
     Y = n.process("Y", "predictable", "bounded", cadlag=False)
-    paid = n.define("U", lambda t: Y(tau) * H(t) - integral(Y, 0, Min(t, tau), against=Lambda))
+    paid = n.define("U", lambda t: Y(tau) * H(t) - integral(lambda u: Y(u) / Z.left(u), 0, Min(t, tau), A))
     parts["payment at default"] = establish(n, Has(paid, "martingale", full), zero_drift, general)
 
     n = m.assuming()

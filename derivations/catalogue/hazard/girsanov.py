@@ -8,7 +8,7 @@ from derivations.catalogue.hazard.survival_martingales import survival_martingal
 from symcalc.terms import Exponential
 from theorems import solve
 from theorems.rules.conditioning import bayes
-from theorems.rules.differentials import ito_lemma, unique_solution
+from theorems.rules.differentials import expand_differential, ito_lemma, unique_solution
 from theorems.rules.enlargement import conditional_law, no_later_news
 from theorems.rules.martingales import bayes_criterion, levy, zero_drift
 from theorems.rules.shapes import survival
@@ -43,12 +43,15 @@ def girsanov(m: Model) -> dict[str, Fact]:
     }
 
     n = m.assuming(Has(beta, "predictable"), Has(kappa, "predictable"))
+    kept = n.define("K", lambda t: exp(integral(lambda u: kappa(u) / G(u), 0, t, against=G)))
+    lost = integral(lambda u: (1 + kappa(u)) * kept(u), 0, t, against=G)
+    mass = establish(n, equal(lost, kept(t) * G(t) - 1), ito_lemma)
     parts["hazard process"] = (
         calculate(n, E(indicator(t < tau), F(t), Q))
         .by(bayes)
         .by(solve(n, eta))
         .by(conditional_law(F(t)), no_later_news)
-        .equals(exp(-Gamma_new(t)), ito_lemma)
+        .equals(exp(-Gamma_new(t)), mass, expand_differential)
         .done()
     )
 

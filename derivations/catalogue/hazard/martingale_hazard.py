@@ -49,7 +49,8 @@ def martingale_hazard(m: Model) -> dict[str, Fact]:
     n = m.assuming(agree)
     n.know(parts["predictable"], parts["increasing"])
     parts["only if increasing"] = establish(n, rises)
-    n.know(establish(n, always(lambda t: equal(A(t), D(t))), compensator), jump)
+    tied = establish(n, always(lambda t: equal(Gamma.jump(t), A.jump(t) / G.left(t))), jump)
+    n.know(establish(n, always(lambda t: equal(A(t), D(t))), compensator), tied)
     parts["only if continuous"] = establish(n, is_smooth, path_from_differential)
 
     n = m.assuming(rises, ContinuousMartingales(F), Has(Lambda, "continuous"))

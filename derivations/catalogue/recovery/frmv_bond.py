@@ -7,8 +7,8 @@ from derivations.catalogue.recovery.frmv import frmv, price_equation
 from symcalc import Fact, Model, always, calculate, equal, establish, indicator, integral
 from symcalc.terms import path
 from theorems import Quantity, quantity
-from theorems.lemmas.cox import by_cox_law
 from theorems.rules.differentials import ito_lemma
+from theorems.search.strategy import PATHWISE
 
 
 @result("recovery.frmv_bond", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.5")
@@ -22,7 +22,7 @@ def frmv_bond(m: Model) -> dict[str, Fact | Quantity]:
     D = m.define("D_tilde", lambda t: exp(-integral(lambda u: r(u) + (1 - delta) * gamma(u), t, T)))
     data = {"r": path(r), "gamma": path(gamma), "delta": path(delta), "X": S.One}
     worth = price_equation(m, D, data["r"], data["delta"], S.One, t)
-    price = calculate(m, worth).equals(indicator(t < tau) * D(t), frmv.at(m, "existence", by_cox_law, **data))
+    price = calculate(m, worth).equals(indicator(t < tau) * D(t), frmv.at(m, "existence", *PATHWISE, **data))
 
     discount = path(lambda u: exp(-integral(lambda v: r(v) + gamma(v), t, u)))
     volterra = discount(T) + delta * integral(lambda u: discount(u) * gamma(u) * D(u), t, T)
@@ -30,7 +30,7 @@ def frmv_bond(m: Model) -> dict[str, Fact | Quantity]:
     n = m.assuming()
     value = n.process("S_tilde")
     n.assume(always(lambda t: equal(indicator(t < tau) * value(t), price_equation(n, value, data["r"], data["delta"], S.One, t)), until=T))
-    unique = frmv.at(n, "pre-default value", by_cox_law, **data)
+    unique = frmv.at(n, "pre-default value", *PATHWISE, **data)
     return {
         "price": quantity(m, price.done(), on=[t < tau]),
         "integral equation": establish(m, equal(D(t), volterra), ito_lemma),

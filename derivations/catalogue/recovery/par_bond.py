@@ -10,6 +10,7 @@ from theorems import Quantity, quantity
 from theorems.lemmas.cox import by_cox_law
 from theorems.rules.differentials import expand_differential, ito_lemma
 from theorems.rules.shapes import survival
+from theorems.search.strategy import PATHWISE
 
 
 @result("recovery.par_bond", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Secs. 3.1 and 3.2")
@@ -23,7 +24,7 @@ def par_bond(m: Model) -> dict[str, Fact | Quantity]:
         flows = delta * bank(tau) * indicator(t < tau, tau <= T) + bank(T) * indicator(T < tau)
         discount = path(lambda u: exp(-integral(lambda v: r(v) + gamma(v), t, u)))
         value = delta * integral(lambda u: gamma(u) * discount(u), t, T) + discount(T)
-        general = claim_price.at(n, "price", by_cox_law, r=r, Z=delta, C=S.Zero, X=S.One)
+        general = claim_price.at(n, "price", *PATHWISE, r=r, Z=delta, C=S.Zero, X=S.One)
         return (
             calculate(n, E(flows, n.enlargement("G", tau)(t)))
             .then(general)
