@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
+from derivations.appendix.rules import typeset
 from derivations.appendix.text import prose
 from symcalc.kernel.fact import Citation
 
@@ -42,17 +43,25 @@ class Sources:
         yield r"\begin{description}"
         for rule in sorted(citations, key=lambda x: x.title.lower()):
             title = prose(rule.title[:1].upper() + rule.title[1:])
-            yield rf"\item\textbf{{{title}.}} {prose(rule.statement)} {self.cite(rule.source)}"
+            yield rf"\item\textbf{{{title}.}} {typeset(rule.statement)} {self.cite(rule.source)}"
         yield r"\end{description}"
 
     def bibliography(self) -> Iterator[str]:
         if self.fragment:
             yield from (r"\subsection*{Sources}", r"\begin{description}")
-            yield from (rf"\item[\textmd{{[S{k}]}}] {prose(x)}." for x, k in self.works.items())
+            yield from (rf"\item[\textmd{{[S{k}]}}] {_entry(x)}" for x, k in self.works.items())
             yield r"\end{description}"
             return
         yield r"\begin{thebibliography}{99}"
         yield from (
-            rf"\bibitem{{{self.prefix}:source{k}}} {prose(x)}." for x, k in self.works.items()
+            rf"\bibitem{{{self.prefix}:source{k}}} {_entry(x)}" for x, k in self.works.items()
         )
         yield r"\end{thebibliography}"
+
+
+def _entry(work: str) -> str:
+    """`Authors, Title`, with the title in italics. It starts after the last author's name."""
+    match = re.fullmatch(r"((?:[^,]+, )*?(?:\S+ ){1,3}and (?:\S+ ){0,2}\S+|[^,]+), (.+)", work)
+    if match is None or not all(x[0].isupper() or x == "and" for x in match[1].split()):
+        return f"{prose(work)}."
+    return rf"{prose(match[1])}, \emph{{{prose(match[2])}}}."

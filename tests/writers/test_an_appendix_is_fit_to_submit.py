@@ -5,15 +5,18 @@ import pytest
 from click.testing import CliRunner
 from sympy import exp
 
-from derivations.appendix import appendix
+from derivations.appendix import appendix, wrapped
 from derivations.appendix.folding import Folder
 from derivations.appendix.pdf import compile_pdf
+from derivations.appendix.rules import typeset
+from derivations.appendix.sources import Sources
 from derivations.cli import main
 from derivations.index import catalogue
 from derivations.targets import resolve
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
 from symcalc.kernel.infer import establish
+from symcalc.kernel.rules import registry
 from symcalc.latex.printer import to_latex
 from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.reader import read_text
@@ -49,7 +52,7 @@ def test_assumptions_reasons_rules_and_sources_are_there():
     assert re.search(r"\\tag\*\{.*tower property", text)
     assert r"\textbf{Tower property.}" in text
     assert r"\cite[Prop.~3.5]" in text
-    assert text.count("A. Author, A Book.") == 1
+    assert text.count(r"A. Author, \emph{A Book}.") == 1
 
 
 def test_obligations_and_what_is_not_derived_are_stated():
@@ -87,6 +90,19 @@ def test_written_out_processes_get_their_names_back():
     folded = Folder([B], Letters([B, term]))(term)
     assert to_latex(folded) == r"\frac{A_T}{B_T}"
     assert tm.unfold(folded) == term
+
+
+def test_the_formulas_in_a_rule_are_set_as_mathematics():
+    assert typeset("A bound on X_t holds if A is a G_t-measurable sum, for t <= tau.") == (
+        r"A bound on $X _{t}$ holds if $A$ is a $G _{t}$-measurable sum, for $t \le \tau$."
+    )
+
+
+@needs_tex
+def test_every_cited_rule_compiles():
+    sources = Sources("all", fragment=False)
+    lines = [*sources.rules(registry().values()), *sources.bibliography()]
+    assert flaws(wrapped(r"\emergencystretch6em" + "\n".join(lines), "Rules")) == []
 
 
 def test_bad_arguments_are_refused():
