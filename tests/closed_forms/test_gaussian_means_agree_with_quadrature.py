@@ -149,7 +149,7 @@ def test_what_is_not_known_to_be_gaussian_stays(text):
 
 def test_a_motion_that_is_proved_brownian_under_a_measure_is_gaussian_there():
     model, call = term(r"\mathbb{E}_{\mathbb{Q}}[e^{W_T + \int_0^T Y_u du}]", OTHERS)
-    W, Y, T = (model.names[name] for name in "WYT")
+    W, Y = model.names["W"], model.names["Y"]
     claim = tm.Has(lambda t: W(t) + tm.integral(Y, 0, t), "brownian", tm.F, call.measure)
     model = model.assuming()
     model.know(theorems.prove(model, claim))

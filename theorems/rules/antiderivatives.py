@@ -166,7 +166,9 @@ def by_parts(
         return None
     inner, u = integrals.inside(ctx.bare, node.lower, node.upper, "[]", pathwise=True)
     rate = ctx.traced(lambda: ito.derivative(inner, primitive(u), u))[0]
-    rise = _integral(ctx.bare, tm.Path(u, rate), node.lower, node.upper, lambda _, __, x: primitive(x))
+    rise = _integral(
+        ctx.bare, tm.Path(u, rate), node.lower, node.upper, lambda _, __, x: primitive(x)
+    )
     return None if rise is None else rise + Integral(u, integrand(u) - rate, u, *node.outside)
 
 
