@@ -76,7 +76,8 @@ def _factors(product: Expr) -> Expr:
     for power, bases in by_power.items():
         # Powers that are multiples of one exponent share it.
         unit = max(abs(multiple) for _, multiple in bases) if len(bases) > 1 else bases[0][1]
-        others.append(Mul(*(base ** (multiple / unit) for base, multiple in bases)) ** (unit * power))
+        joint = Mul(*(base ** (multiple / unit) for base, multiple in bases))
+        others.append(joint ** (unit * power))
     remaining = Add(*(key * part for key, parts in by_base.items() for part in parts))
     return Mul(*others, exp(_argument(remaining)))
 
