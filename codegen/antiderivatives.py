@@ -14,8 +14,11 @@ _HIGHEST_DEGREE = 12
 
 
 @lru_cache(1 << 10)
-def antiderivative(body: Expr, x: Symbol) -> Expr | None:
-    """An antiderivative of a sum of terms c x^k exp(a x + b) with rational a, else None."""
+def antiderivative(body: Expr, x: Symbol, any_rate: bool = False) -> Expr | None:
+    """An antiderivative of a sum of terms c x^k exp(a x + b) with rational a, else None.
+
+    With `any_rate`, a may be any expression, and the result is undefined where it is zero.
+    """
     for node in tm.subterms(body):
         whole_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= _HIGHEST_DEGREE
         simple = node.is_Atom or node.is_Add or node.is_Mul or whole_power or isinstance(node, exp)
@@ -26,10 +29,11 @@ def antiderivative(body: Expr, x: Symbol) -> Expr | None:
         constant, varying = term.as_independent(x, as_Add=False)
         exponent, power = split_exponential(varying)
         rate = exponent.diff(x)
-        if not rate.is_Rational or not power.is_polynomial(x):
+        usable = rate.is_Rational or (any_rate and x not in tm.free(rate))
+        if not usable or not power.is_polynomial(x):
             return None
         if rate == 0:
-            parts.append(constant * power * x / (sympy.degree(power, x) + 1))
+            parts.append(constant * exp(exponent) * power * x / (sympy.degree(power, x) + 1))
         sign = 1
         while rate != 0 and power != 0:  # by parts
             parts.append(Mul(sign, constant, power / rate, exp(exponent)))

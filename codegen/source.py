@@ -10,8 +10,9 @@ from typing import Any
 from sympy import Expr
 
 from codegen.bundle import IMPORTS, runtime_for, taken_names
+from codegen.constant_case import constant_case
 from codegen.forms import Forms
-from codegen.formula import Formula
+from codegen.formula import Formula, mentioned
 from codegen.interpreter import bounds_of
 from codegen.vocabulary import nesting, plain
 from symcalc import terms as tm
@@ -55,7 +56,8 @@ class Unit:
         self._prefix = f"_{name}_{number}"
         self._needed = [self.names[x.name] for x in formula.needed]
         self._code = Forms(formula, self.names)
-        self._fast = self._code.fast()
+        self._numeric = Forms(constant_case(formula), self.names)
+        self._fast = self._numeric.fast()
         self._forms = [
             ("ball", "The value with a bound on its error, at any precision.", self._code.ball())
         ]
@@ -96,6 +98,8 @@ class Unit:
         forms = list(self._forms)
         if self._fast:
             about = "The value in plain doubles, and a bound on its relative error in roundings."
+            if self.formula.functions:
+                about += " Every input function is a constant here."
             forms.insert(0, ("fast", about, self._fast))
         return "\n\n\n".join(
             _function(
@@ -150,14 +154,13 @@ class Unit:
         """Plain numbers go straight to the fast form, if they plainly meet the hypotheses."""
         if not self._fast:
             return []
-        formula = self.formula
+        formula = self._numeric.formula
         kinds = [f"type({name}) in _REAL" for name in self._needed]
-        unused = [self.names[x.name] for x in formula.inputs if x not in formula.needed]
-        kinds += [f"{name} is None" for name in unused]
+        kinds += [f"{name} is None" for name in self.names.values() if name not in self._needed]
         tests = [
             self._scalar_test(condition)
             for condition in formula.conditions
-            if formula.fixed or set(formula.inputs_of(condition)) <= set(formula.needed)
+            if formula.fixed or self._only_needed(condition)
         ]
         if None in tests:
             kinds.append("not check")
@@ -178,13 +181,16 @@ class Unit:
             "    pass",
         ]
 
+    def _only_needed(self, condition: Any) -> bool:
+        return all(self.names[x.name] in self._needed for x in mentioned(condition))
+
     def _scalar_test(self, condition: Any) -> str | None:
-        if not set(self.formula.inputs_of(condition)) <= set(self.formula.needed):
+        if not self._only_needed(condition):
             return None
         if isinstance(condition, tm.Integer):
-            value = self._code.scalar(plain(condition.value))
+            value = self._numeric.scalar(plain(condition.value))
             return value and f"({value}) % 1 == 0"
-        left, right = (self._code.scalar(plain(x)) for x in (condition.left, condition.right))
+        left, right = (self._numeric.scalar(plain(x)) for x in (condition.left, condition.right))
         return left and right and f"{left} {'==' if condition.op == '=' else condition.op} {right}"
 
     def _description(self, accuracy: str) -> list[str]:

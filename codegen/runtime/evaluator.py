@@ -86,11 +86,11 @@ class Evaluator(NamedTuple):
 
     names: Sequence[str]
     forms: Sequence[Callable[..., Any]]  # in ball arithmetic; the first serves at any precision
-    fast: Callable[..., Any] | None = None
+    fast: Callable[..., Any] | None = None  # in plain doubles, for inputs that are all numbers
     hypotheses: Sequence[Hypothesis] = ()
     fixed: Sequence[tuple[str, Term]] = ()
     curves: Mapping[str, Sequence[Bound]] = {}
-    batch: int = BLOCK
+    batch: int = BLOCK  # how many points the other forms take at a time
     entry: Callable[..., Any] | None = None  # a short cut for Python's own numbers
 
     def double(self, given: Mapping[str, Any], check: bool) -> Any:
@@ -113,8 +113,12 @@ class Evaluator(NamedTuple):
                     Double(), self._tests(block), self._wrap(block, others)
                 ):
                     raise InputError(position(span.start + wrong[0], output.shape) + wrong[1])
-            for indices, points in self._doubtful(arrays, others, output.reshape(-1)):
-                self._mend(indices, points, others, output)
+            curved = any(isinstance(others.get(name), Curve) for name in self.names)
+            usable = self._replace(fast=None) if curved else self
+            for indices, points in usable._doubtful(arrays, others, output.reshape(-1)):
+                for start in range(0, len(indices), self.batch):
+                    part = slice(start, start + self.batch)
+                    usable._mend(indices[part], taken(points, part), others, output)
         return output if output.ndim else float(output)
 
     def precise(self, given: Mapping[str, Any], digits: int, check: bool) -> Any:
@@ -171,7 +175,7 @@ class Evaluator(NamedTuple):
         The bound gets finer, and dearer, each time that it leaves much of a block in doubt.
         """
         level, waiting = 0, []
-        for span, block in blocks(arrays, self.batch):
+        for span, block in blocks(arrays, BLOCK):
             if self.fast is None or span.stop - span.start < 64:
                 yield np.arange(span.start, span.stop), block
                 continue
@@ -182,7 +186,7 @@ class Evaluator(NamedTuple):
                 doubtful = screened(self.fast, arguments, out, level)
             if doubtful is not None and len(indices := np.flatnonzero(doubtful)):
                 waiting.append((span.start + indices, taken(block, indices)))
-            if sum(len(indices) for indices, _ in waiting) > self.batch // 2:
+            if sum(len(indices) for indices, _ in waiting) > BLOCK // 2:
                 yield joined(waiting)
                 waiting = []
         if waiting:

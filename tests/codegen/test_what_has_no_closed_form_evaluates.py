@@ -12,7 +12,7 @@ from symcalc.errors import SymcalcError
 from symcalc.terms.roots import Root
 from tests.codegen import formulas as fs
 from tests.codegen.formulas import N, T, formula, lam, n, x, y, z
-from tests.codegen.generated import close, function
+from tests.codegen.generated import built, close, function
 
 u = tm.real("u")
 f = tm.Function("f", ("t",))
@@ -188,6 +188,14 @@ def test_piecewise_constant_curves_are_integrated_exactly():
 
     got = function(fs.PAR_BOND)(r=steps(rates), gamma=steps(hazards), delta=0.4, t=0, T=[10, 12])
     assert list(got) == [close(stepped_bond(times, rates, hazards, 0.4, end)) for end in (10, 12)]
+
+
+def test_numbers_for_functions_need_no_quadrature():
+    unit, module = built(fs.PAR_BOND)
+    point = {"r": np.linspace(0, 0.1, 100), "gamma": 0.02, "delta": 0.4, "t": 1, "T": 5}
+    got = module[unit.table]._replace(forms=[]).double(point, check=True)
+    assert list(got) == [close(stepped_bond([1], [r], [0.02], 0.4, 5)) for r in point["r"]]
+    assert function(fs.PAR_BOND)(**point | {"r": -0.02}) == close(1 + 0.4 * 0.02 * 4)
 
 
 def test_a_typed_step_is_integrated_exactly():
