@@ -6,6 +6,7 @@ A recipe takes `Terms` and returns a term to rewrite or a statement to establish
 from sympy import Min, oo
 
 from symcalc import terms as tm
+from symcalc.kernel import infer
 from symcalc.terms import E, F, Has, P, equal, indicator, integral, path
 from tests.finite import laboratory as lab
 from tests.finite.laboratory import G, Q, T, s, t, tau
@@ -88,6 +89,17 @@ def _(g):
     return claim, conditioning.monotonicity
 
 
+@recipe(conditioning.right_continuity)
+def _(g):
+    """Two processes that are equal at each fixed time, whatever their paths."""
+    unseen = g.pick(path(g.event), lab.A, lab.k)
+    claim = tm.always(lambda u: equal(E(E(unseen(u), G(u)), F(u)), E(unseen(u), F(u))))
+    scratch = lab.m.assuming()
+    time = scratch.time("v")
+    each = infer.establish(scratch, claim.open(time)[1], conditioning.tower)
+    return claim, conditioning.right_continuity(each, time)
+
+
 @recipe(conditioning.finite_mean)
 def _(g):
     body = g.pick(indicator(t < tau), indicator(t <= tau)) / g.pick(lab.Z(t), lab.Z(s), lab.Z(T))
@@ -147,6 +159,14 @@ def _(g):
     return process(g.time()), projections.projection
 
 
+@recipe(projections.optional_stopping)
+def _(g):
+    payoff, time = g.pick(lab.xi, lab.xi, lab.Y), g.pick(tau, tau, lab.sigma)
+    closed = path(lambda u: E(payoff, F(u)))
+    weight = g.pick(1, g.process(0)(time), factor(g)) * indicator(g.pick(s, t) < time, time <= T)
+    return E(weight * closed(time), early(g), g.measure()), projections.optional_stopping
+
+
 @recipe(enlargement.before_default)
 def _(g):
     return g.event(g.pick(t, T)) * E(g.variable(0), G(g.pick(s, t))), enlargement.before_default
@@ -173,7 +193,9 @@ def _(g):
 @recipe(martingales.martingale_mean)
 def _(g):
     process = g.pick(lab.M, lab.N, lab.L, g.integrator(0))
-    return E(process(T), early(g), g.measure()), martingales.martingale_mean(process)
+    field, measure = early(g), g.measure()
+    claim = equal(E(process(T), field, measure), process(field.time))
+    return claim, martingales.martingale_mean(process, T, field, measure)
 
 
 @recipe(martingales.dynkin)

@@ -15,8 +15,6 @@ from tests.finite.laboratory import MODELS, H, Terms, answers, t, tau
 from tests.finite.recipes import RECIPES
 from theorems.rules import conditioning, projections
 
-# This rule takes a proved fact, and is run through the lemmas and the repaired traps.
-WITHOUT_RECIPE = {conditioning.right_continuity}
 MOST_SEEDS = 400
 
 
@@ -53,7 +51,7 @@ def inferred(g):
 def test_every_conditioning_and_projection_rule_has_a_recipe():
     modules = conditioning, projections
     rules = {x for module in modules for x in vars(module).values() if isinstance(x, Rule)}
-    assert sorted(map(name, rules - WITHOUT_RECIPE - RECIPES.keys())) == []
+    assert sorted(map(name, rules - RECIPES.keys())) == []
 
 
 @pytest.mark.parametrize("rule", RECIPES, ids=name)
