@@ -40,6 +40,7 @@ def quantity(
     """The right side of an equation as a function of the model's constants and named states."""
     events = tuple(map(tm.statement, on))
     sure = {tm.Indicator(form): 1 for event in events for form in (event, event.mirrored)}
+    sure |= {tm.Indicator(flag.event.negated): 0 for flag in sure}
     formula = tm.substitute(tm.unfold(fact.right), sure)
     named = dict(inputs or {})
     candidates = [x for x in model.names.values() if x.is_Symbol or isinstance(x, tm.Function)]
