@@ -130,8 +130,7 @@ def _slots(atom: Expr) -> tuple[Expr, ...]:
     if isinstance(atom, tm.Evaluation):
         return (atom.time,)
     if isinstance(atom, tm.Expectation):
-        event = atom.body.event if isinstance(atom.body, tm.Indicator) else None
-        return (atom.field.time,) if event is None else (atom.field.time, event.left)
+        return (atom.field.time, *(event.left for event in indicators.split(atom.body)[0]))
     if isinstance(atom, tm.Call):
         return tuple(atom.arguments)
     if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct):
@@ -140,10 +139,37 @@ def _slots(atom: Expr) -> tuple[Expr, ...]:
 
 
 def _match(head: Expr, atom: Expr, variables: list[Symbol]) -> dict[Symbol, Expr] | None:
+    if isinstance(head, tm.Expectation) and isinstance(atom, tm.Expectation):
+        if len(survivals(head)) > 1:
+            return _match_survivals(head, atom, variables)
     if type(head) is not type(atom) or len(_slots(head)) != len(_slots(atom)):
         return None
     values = {p: x for p, x in zip(_slots(head), _slots(atom), strict=True) if p in variables}
     return values if tm.substitute(head, values) == atom else None
+
+
+def survivals(mean: tm.Expectation) -> dict[Expr, Expr]:
+    """The level that each random time exceeds, if the expectation is a joint survival probability."""
+    events, rest = indicators.split(mean.body)
+    levels = {
+        x.right: x.left
+        for x in events
+        if x.op == "<" and isinstance(x.right, tm.RandomTime) and not tm.is_random(x.left)
+    }
+    return levels if rest == 1 and len(levels) == len(events) else {}
+
+
+def _match_survivals(
+    head: tm.Expectation, atom: tm.Expectation, variables: list[Symbol]
+) -> dict[Symbol, Expr] | None:
+    """A time that is left out exceeds 0."""
+    pattern, found = survivals(head), survivals(atom)
+    if not found or not found.keys() <= pattern.keys():
+        return None
+    pairs = [(head.field.time, atom.field.time), *((x, found.get(k, S.Zero)) for k, x in pattern.items())]
+    values = {p: x for p, x in pairs if p in variables}
+    same = (head.field.filtration, head.measure) == (atom.field.filtration, atom.measure)
+    return values if same and all(tm.substitute(p, values) == x for p, x in pairs) else None
 
 
 def eliminate(ctx: Context, atom: Expr) -> Expr | None:
