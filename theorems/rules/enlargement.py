@@ -87,16 +87,19 @@ def _is_other_barrier(ctx: Context, factor: Expr, barrier: Expr, blind: Filtrati
 
 
 @rewrite(Expectation, "disintegration", KALLENBERG)
-def conditional_law(ctx: Context, node: Expectation, given: tm.Field | None = None) -> Expr | None:
+def conditional_law(
+    ctx: Context, node: Expectation, given: tm.Field | None = None, only: Expr | None = None
+) -> Expr | None:
     """E[h(tau) | F] = E[int h(u) d_u P(tau <= u | K) | F], if K contains F and h is K-measurable,
     with a term h(oo) P(tau = oo | K) where h is constant after some time.
 
-    Unless K is `given`, it is all that is independent of the barrier of a Cox time.
+    Unless K is `given`, it is all that is independent of the barrier of a Cox time. Of several
+    times, `only` picks one.
     """
     inner = ctx.fixed
     for time in tm.ordered(expectations.random_times(node.body)):
         blind = filtrations.blind_to(inner.bare, time)
-        if (blind is None and given is None) or node.measure != P:
+        if (blind is None and given is None) or node.measure != P or only not in (None, time):
             continue
         everything = blind(S.Infinity) if given is None else given  # type: ignore[misc]
         along, u = inner.bind(ends="(]")
