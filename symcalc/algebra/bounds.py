@@ -19,7 +19,7 @@ from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Obligation
-from symcalc.model import filtrations, paths, processes
+from symcalc.model import filtrations, passages, paths, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Property, Relation
 
@@ -61,6 +61,14 @@ def of_atom(ctx: Context, atom: Expr) -> Found | None:
     return (_of_atom(ctx, atom) or []) + (_quantified(ctx, atom) or [])
 
 
+def settles_sign(ctx: Context, atom: Expr, op: str) -> bool:
+    """Whether `0 op atom` is among the plainest things known of the atom."""
+    if not isinstance(atom, tm.Node) or len(ctx.bound) > MAX_BOUND:
+        return False
+    enough = (_lt(0, atom),), (Relation(0, op, atom),)
+    return any(clause in enough and ctx.note(*trace) for clause, trace in _of_atom(ctx, atom) or ())
+
+
 @query
 def _quantified(ctx: Context, atom: Expr) -> Found:
     return _gather(ctx, [partial(_instances, ctx, entry, atom) for entry in _universals(ctx, atom)])
@@ -71,7 +79,7 @@ def _of_atom(ctx: Context, atom: Expr) -> Found:
     sources: list[Callable[[], Any]] = [lambda: _by_function(ctx, atom)]
     if isinstance(atom, tm.Node):
         kinds = (_of_call, _of_expectation, _of_accumulation, _of_process, _of_survival)
-        sources += [partial(kind, ctx, atom) for kind in kinds]
+        sources += [partial(kind, ctx, atom) for kind in (*kinds, passages.bounds)]
     return _gather(ctx, sources)
 
 

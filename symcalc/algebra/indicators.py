@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy
 from sympy import Abs, Add, Expr, Min, Mul, Piecewise, Pow, S, Symbol
@@ -120,6 +121,7 @@ def by_cases(value: Expr) -> Expr:
     return Indicator(Relation(first, "<", rest)) * low + Indicator(Relation(rest, "<=", first)) * high
 
 
+@lru_cache(1 << 14)
 def threshold(event: Relation, u: Symbol) -> Relation | None:
     """The event as `u op level`, if it is one."""
     level, slope = (event.left - event.right).as_independent(u, as_Add=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
@@ -88,6 +89,8 @@ def _holds(ctx: Context, relation: Relation) -> bool:
     ctx.note(*trace)
     if gap.is_Rational:
         return bool(_COMPARE[op](gap))
+    if op != "=" and not gap.is_Add and bounds.settles_sign(ctx, gap, op):
+        return True
     if op in ("=", "<=") and gap.is_Add and rational.is_zero(gap):
         return True
     if op == "!=" and not gap.is_Add and not indicators.split(gap)[0] and len(gap.args) > 1:
@@ -196,6 +199,7 @@ def refutes(ctx: Context, *relations: Relation, work: int = smt.WORK) -> bool:
     return core is not None and ctx.note(*(item for i in core for item in clauses[listed[i]]))
 
 
+@lru_cache(1 << 14)
 def _is_plain(relation: Relation) -> bool:
     """A question about constants and times is answered from what is known of such things alone."""
     return all(

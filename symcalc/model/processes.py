@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from sympy import Expr, S, Symbol
 
@@ -104,6 +105,7 @@ def increment(ctx: Context, process: Process) -> Process | None:
     return None
 
 
+@lru_cache(1 << 14)
 def reading(atom: Expr) -> tuple[Process, Expr] | None:
     """An atom as the value, or the left limit, of a process at a time."""
     if isinstance(atom, tm.Evaluation):
@@ -116,7 +118,7 @@ def reading(atom: Expr) -> tuple[Process, Expr] | None:
         if atom.field == tm.NOTHING and isinstance(atom.body, tm.Indicator):
             time = atom.body.event.left
         return (tm.Path(u, tm.substitute(atom, {time: u})), time) if time.is_Symbol else None
-    if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct) and atom.lower == 0:
+    if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Extremum) and atom.lower == 0:
         return tm.Path(u, atom.func(*atom.args[:-1], u)), atom.upper
     return None
 

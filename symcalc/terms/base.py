@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 import sympy
 from sympy import Basic, Dummy, Expr, Symbol, Tuple
@@ -17,6 +19,10 @@ from sympy.core.symbol import Str
 from symcalc.errors import ModelError
 
 
+_NODES: WeakValueDictionary[Any, Any] = WeakValueDictionary()
+
+
+@cache
 def real(name: str) -> Symbol:
     """The real symbol of that name."""
     return Symbol(name, real=True)
@@ -45,11 +51,14 @@ def ordered(terms: Iterable[Any]) -> list[Any]:
     return sorted(distinct, key=sympy.default_sort_key) if len(distinct) > 1 else list(distinct)
 
 
+_word = cache(Str)
+
+
 def _argument(value: object) -> Basic:
     if isinstance(value, Basic):
         return value
     if isinstance(value, str):
-        return Str(str(value))
+        return _word(str(value))
     if isinstance(value, tuple | list):
         return Tuple(*map(_argument, value))
     return term(value)
@@ -74,21 +83,17 @@ class Record(Basic):
     def __new__(cls, *args: Any) -> Any:
         if len(args) != len(cls.fields):
             raise TypeError(f"{cls.__name__} takes ({', '.join(cls.fields)})")
-        node = Basic.__new__(cls, *map(_argument, args))
-        for name, value in zip(cls.fields, node._args, strict=True):
-            node.__dict__[name] = value.name if isinstance(value, Str) else value
+        key = cls, *map(_argument, args)
+        if (node := _NODES.get(key)) is None:
+            node = _NODES[key] = Basic.__new__(*key)
+            for name, value in zip(cls.fields, node._args, strict=True):
+                node.__dict__[name] = value.name if isinstance(value, Str) else value
         return node
 
-    def __eq__(self, other: object) -> bool:
-        return self is other or (
-            type(other) is type(self) and hash(self) == hash(other) and self._args == other._args
-        )
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return self._mhash or Basic.__hash__(self)
+    # Equal nodes are one object.
+    __eq__ = object.__eq__
+    __ne__ = object.__ne__
+    __hash__ = object.__hash__
 
     def _sympystr(self, printer: Any) -> str:
         shown = {name: printer._print(a) for name, a in zip(self.fields, self.args, strict=True)}

@@ -27,21 +27,14 @@ class Binder(Record):
     def __new__(cls, variable: Symbol, *parts: Any) -> Any:
         if not isinstance(variable, Symbol):
             raise ModelError(f"cannot bind {variable}: it is not a symbol")
-        inside = [term(part) for part in parts[: cls.scope]]
-        level = 1 + max(map(_height, inside))
-        taken = frozenset().union(*map(free, inside)) - {variable}
-        while real(f"#{level}") in taken:
-            level += 1
-        bound = real(f"#{level}")
-        if bound != variable:
-            inside = [substitute(part, {variable: bound}) for part in inside]
-        return super().__new__(cls, bound, *inside, *parts[cls.scope :])
+        closed = _closed(variable, *map(term, parts[: cls.scope]))
+        return super().__new__(cls, *closed, *parts[cls.scope :])
 
     def open(self, value: Any = None) -> tuple[Any, ...]:
         """A fresh symbol (or `value`), then the scoped arguments written in it."""
         value = fresh() if value is None else term(value)
         inside = self.args[1 : 1 + self.scope]
-        return value, *(substitute(part, {self.variable: value}) for part in inside)
+        return value, *(_put(part, self.variable, value) for part in inside)
 
     @property
     def outside(self) -> tuple[Any, ...]:
@@ -67,6 +60,40 @@ class Binder(Record):
             name += "'"
         parts = (*self.open(real(name)), *self.outside)
         return self.text.format(**dict(zip(self.fields, map(printer._print, parts), strict=True)))
+
+
+@lru_cache(_CACHE)
+def _closed(variable: Symbol, *inside: Basic) -> tuple[Basic, ...]:
+    """The name that a binder gives its variable, then the scoped arguments written in it."""
+    level = 1 + max(map(_height, inside))
+    taken = frozenset().union(*map(free, inside)) - {variable}
+    while (bound := real(f"#{level}")) in taken:
+        level += 1
+    return bound, *(_put(part, variable, bound) for part in inside)
+
+
+@lru_cache(_CACHE)
+def _put(node: Basic, symbol: Symbol, value: Basic) -> Any:
+    """Substitution for one symbol, which is frequent enough to remember."""
+    if node is symbol or node == symbol:
+        return value
+    if symbol not in free(node) or symbol == value:
+        return node
+    return _rebuilt(node, {symbol: value}, lambda part: _put(part, symbol, value))
+
+
+def _rebuilt(node: Any, mapping: Mapping[Any, Any], visit: Callable[[Any], Any]) -> Any:
+    """One level of a substitution. A binder is opened only if its variable could be disturbed."""
+    if (special := getattr(node, "_substitute", None)) is not None:
+        result = special(mapping)
+        if result is not None:
+            return result
+    if isinstance(node, Binder) and all(
+        old.is_Symbol and old != node.variable and not _height(new) and node.variable not in free(new)
+        for old, new in mapping.items()
+    ):
+        return node.func(node.variable, *map(visit, node.args[1:]))
+    return map_parts(node, visit)
 
 
 @lru_cache(_CACHE)
@@ -124,25 +151,14 @@ def substitute(node: Any, mapping: Mapping[Any, Any]) -> Any:
     """
     mapping = {old: term(new) for old, new in mapping.items()}
     symbols = frozenset(mapping) if all(isinstance(k, Symbol) for k in mapping) else None
-    incoming = frozenset().union(*map(free, mapping.values()))
-    plain = symbols is not None and not any(map(_height, mapping.values()))
+    if symbols is not None and len(symbols) == 1:
+        return _put(term(node), *next(iter(mapping.items())))
 
     def visit(part: Any) -> Any:
         if part in mapping:
             return mapping[part]
         if not part.args or (symbols is not None and symbols.isdisjoint(free(part))):
             return part
-        if (special := getattr(part, "_substitute", None)) is not None:
-            result = special(mapping)
-            if result is not None:
-                return result
-        if (
-            plain
-            and isinstance(part, Binder)
-            and part.variable not in incoming
-            and part.variable not in mapping
-        ):
-            return part.func(part.variable, *map(visit, part.args[1:]))
-        return map_parts(part, visit)
+        return _rebuilt(part, mapping, visit)
 
     return visit(term(node))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -31,17 +32,17 @@ class Relation(Statement):
     def __bool__(self) -> bool:
         raise TypeError(f"the truth of {self} depends on a model")
 
-    @property
+    @cached_property
     def mirrored(self) -> Relation:
         """The same relation, read from right to left."""
         return Relation(self.right, _MIRROR[self.op], self.left)
 
-    @property
+    @cached_property
     def ascending(self) -> Relation:
         """The same relation without > or >=."""
         return self.mirrored if self.op in (">", ">=") else self
 
-    @property
+    @cached_property
     def negated(self) -> Relation:
         return Relation(self.left, _NEGATION[self.op], self.right)
 
