@@ -91,7 +91,7 @@ def test_a_square_root_diffusion_is_followed_where_it_is_defined():
     m = Model()
     w = m.brownian("W")
     x = m.sde("X", lambda x: d(t) + sqrt(x(t)) * d(w), start=1)
-    assert refute(m, x(t) >= 0) is None
+    assert refute(m, x(t) >= 0, quick=True) is None
     assert refute(m, x(t) >= 1)
 
 

@@ -62,5 +62,7 @@ def test_a_derived_equation_stands_and_a_changed_one_falls(seed):
 def test_no_result_of_the_catalogue_is_refuted(area):
     for result in resolve(area):
         for name, fact in result.facts.items():
-            owed = [obligation.statement for obligation in fact.obligations]
-            assert refute(result.model.assuming(*owed), fact.statement) is None, (result.id, name)
+            model = Model(trivial_start=False)
+            model.time_symbols = result.model.time_symbols
+            model.assume(*fact.scope, *(obligation.statement for obligation in fact.obligations))
+            assert refute(model, fact.statement) is None, (result.id, name)
