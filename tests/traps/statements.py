@@ -10,10 +10,8 @@ from sympy import Min, exp, log, oo
 
 from symcalc.model.model import Model
 from symcalc.terms import (
-    TRIVIAL,
     Avoids,
     Bracket,
-    Contains,
     ContinuousMartingales,
     DualProjection,
     E,
@@ -169,11 +167,8 @@ def compensator_at_default_is_exponential(x):
 def intensity_shrinks_by_conditioning(x):
     """The smaller filtration is the trivial one, in which the intensity would be the mean."""
     lam = x.with_intensity()
-    x.m.assume(Contains(F, TRIVIAL))
-    alone = x.m.enlargement("K", x.tau, base=TRIVIAL)
-    claim = Has(
-        lambda t: x.H(t) - integral(lambda u: E(lam(u)), 0, Min(t, x.tau)), "martingale", alone
-    )
+    defaults = integral(lambda u: E(lam(u)) * probability(x.tau > u), 0, x.t)
+    claim = equal(probability(x.tau <= x.t), defaults)
     uncorrelated = always(lambda t: equal(E(lam(t) * x.Z(t)), E(lam(t)) * E(x.Z(t))))
     return x.trap(claim, uncorrelated, finite=False)
 
