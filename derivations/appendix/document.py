@@ -37,6 +37,7 @@ _ENVIRONMENTS = r"""\ifcsname symcalcproposition\endcsname\else
 \fi
 \begingroup
 \allowdisplaybreaks
+\setlength{\leftmargini}{4em}
 \setlength{\emergencystretch}{6em}"""
 _CONVENTIONS = r"""
 \noindent

@@ -70,6 +70,7 @@ def random_term(rng: random.Random, depth: int, time=t):
         lambda: tm.Projection(process(), "optional", *space())(time),
         lambda: tm.DualProjection(process(), "predictable", *space()).left(time),
         lambda: process().left(time),
+        lambda: part() * (part() - S.jump(time)),
         lambda: tm.Counterpart(part(), tau, F(time)),
         lambda: tm.substitute(E(Z(T), F(u)) * part(u), {u: tau}),
         lambda: tm.Derivative(u, f(u) * u, part()),

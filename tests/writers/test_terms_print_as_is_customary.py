@@ -31,6 +31,7 @@ CUSTOMARY = [
         r"\int_0^{t \wedge \tau} \frac{dA_u}{Z_{u-}}",
     ),
     (N.jump(t) ** 2, r"(\Delta N_t)^2"),
+    ((1 + N.jump(t)) * exp(-N.jump(t)), r"e^{-\Delta N_t} (1 + \Delta N_t)"),
     (L.left(t), "L_1(t-)"),
     (v(t, K).diff(K, 2), r"\partial_x^2 v(t, K)"),
     (3 * 2**r, r"3 \cdot 2^r"),

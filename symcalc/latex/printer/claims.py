@@ -54,6 +54,8 @@ def _claim(statement: Any, formulas: Formulas) -> str:
         left, right = "(" if lower.is_infinite else "[", ")" if upper.is_infinite else "]"
         span = f"{left}{formulas.text(lower)}, {formulas.text(upper)}{right}"
         return rf"{body} for all {time} \in {span}"
+    if isinstance(statement, tm.Hitting):
+        return f"{formulas.text(statement.time)}: first {formulas.text(statement.event(tm.TIME))}"
     values = {name: getattr(statement, name) for name in statement.fields}
     usual = {"filtration": tm.F, "measure": tm.P, "until": S.Infinity, "base": tm.P}
 

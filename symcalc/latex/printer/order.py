@@ -48,7 +48,7 @@ class _Driver(IntEnum):
     JUMP_SUM = auto()
 
 
-_BIG_OPERATORS = (tm.Integral, tm.Sum, tm.JumpSum, tm.JumpProduct)
+_BIG_OPERATORS = (tm.Integral, tm.Sum, tm.JumpSum, tm.JumpProduct, tm.Extremum, tm.Limit)
 _BRACKETS = (tm.Covariation, tm.ContinuousCovariation, tm.Bracket)
 _STATES = (tm.Evaluation, tm.Call, tm.Variable, tm.Counterpart, tm.Barrier)
 

@@ -65,6 +65,9 @@ class Sentences:
                 )
             case tm.Cox():
                 return self._cox(statement)
+            case tm.Hitting():
+                event = self.math(statement.event(tm.TIME))
+                return f"{self.math(statement.time)} is the first time $t$ at which {event}"
             case tm.Dynamics():
                 return (
                     f"{self.math(statement.process)} is the unique strong solution of "

@@ -11,7 +11,7 @@ from sympy import Add, Expr, Mul, S
 
 from symcalc import terms as tm
 from symcalc.latex.printer.algebra import RELATION_SIGNS, Algebra
-from symcalc.latex.printer.layout import Level, Piece, fence
+from symcalc.latex.printer.layout import Level, Piece, fence, finished
 from symcalc.latex.printer.order import is_negative
 from symcalc.latex.printer.spelling import (
     INDICES,
@@ -51,6 +51,10 @@ class Formulas(Algebra):
                 return self._integral(term)
             case tm.Sum() | tm.JumpSum() | tm.JumpProduct():
                 return self._big_operator(term)
+            case tm.Extremum():
+                return self._extremum(term)
+            case tm.Limit():
+                return self._limit(term)
             case tm.Derivative() | tm.Frozen():
                 return self._at_point(term)
             case tm.Indicator():
@@ -274,6 +278,22 @@ class Formulas(Algebra):
             return Piece(f"{sign}_{{{index}={lower}}}^{{{upper}}} {body}", Level.OPEN)
         return Piece(rf"{sign}_{{{lower} < {index} \le {upper}}} {body}", Level.OPEN)
 
+    def _extremum(self, term: Any) -> Piece:
+        sign = r"\sup" if term.way > 0 else r"\inf"
+        with self.setting(in_script=True):
+            lower, upper = self.text(term.lower), self.text(term.upper)
+        with self.binding(term, TIMES) as time:
+            body = self.text(term.body, Level.OPEN)
+        return Piece(rf"{sign}_{{{lower} \le {time} \le {upper}}} {body}", Level.OPEN)
+
+    def _limit(self, term: Any) -> Piece:
+        side = "" if term.point.is_infinite else "-" if term.side == "below" else "+"
+        with self.setting(in_script=True):
+            point = self.text(term.point)
+        with self.binding(term, POINTS) as letter:
+            body = self.text(term.body, Level.OPEN)
+        return Piece(rf"\lim_{{{letter} \to {point}{side}}} {body}", Level.OPEN)
+
     def _at_point(self, term: Any) -> Piece:
         d, is_derivative = self.standard("d", r"\mathrm{d}"), isinstance(term, tm.Derivative)
         with self.setting(in_script=True):
@@ -293,13 +313,17 @@ class Formulas(Algebra):
 
     def _sum(self, total: Expr) -> Piece:
         """A value less its own left limit is a jump."""
-        if len(total.args) == 2 and r"\Delta" not in self.letters.heads:
-            for value in total.args:
-                named = isinstance(value, tm.Value) and isinstance(
-                    value.process, tm.Named | tm.Defined
-                )
-                if named and total == Add(value, -tm.Left(value.process, value.time)):
-                    return Piece(rf"\Delta {self.text(value)}", Level.PRODUCT)
+        if r"\Delta" in self.letters.heads:
+            return super()._sum(total)
+        for term in total.args:
+            sign, value = term.as_coeff_Mul()
+            named = isinstance(value, tm.Value) and isinstance(value.process, tm.Named | tm.Defined)
+            if named and abs(sign) == 1 and (left := -sign * tm.Left(*value.args)) in total.args:
+                jump = finished(rf"\Delta {self.text(value)}")
+                rest = [x for x in total.args if x not in (term, left)]
+                if sign == 1 and not rest:
+                    return Piece(jump, Level.PRODUCT)
+                return Piece(self.text(Add(*rest, sign * tm.Variable(jump))), Level.SUM)
         return super()._sum(total)
 
 
