@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ from sympy import Expr
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order, zero
+from symcalc.algebra import indicators, order, zero
 from symcalc.errors import Refusal
 from symcalc.kernel import instances
 from symcalc.kernel.fact import SEAL, Citation, Fact, Obligation, Regularity
@@ -121,10 +122,10 @@ def mirror(fact: Fact) -> Fact:
     """A relation read from right to left, line by line if it is a calculation."""
     if fact.rule == "chain":
         return _joined([mirror(line) for line in reversed(fact.premises)], fact.scope)
-    changed = {"statement": Relation(fact.left, fact.statement.op, fact.right).mirrored}
+    statement = Relation(fact.left, fact.statement.op, fact.right).mirrored
     if fact.rule == "result":
-        return _sealed(changed["statement"], "symmetry", (), (fact,), fact.scope, (), ())
-    return Fact(**(vars(fact) | changed | {"seal": SEAL}))
+        return _sealed(statement, "symmetry", (), (fact,), fact.scope, (), ())
+    return replace(fact, statement=statement, seal=SEAL)
 
 
 def chain(model: Model, *lines: Fact) -> Fact:
@@ -144,7 +145,7 @@ def with_denominators(model: Model, fact: Fact, denominators: Iterable[Expr]) ->
     ctx = context(model)
     trace = ctx.traced(lambda: _where_defined(ctx, [tm.unfold(1 / x) for x in denominators]))[1]
     owed = tuple(dict.fromkeys((*fact.obligations, *(x for x in trace if isinstance(x, Obligation)))))
-    return fact if owed == fact.obligations else Fact(**(vars(fact) | {"obligations": owed, "seal": SEAL}))
+    return fact if owed == fact.obligations else replace(fact, obligations=owed, seal=SEAL)
 
 
 def refusal(trace: Iterable[Any], reason: str) -> Refusal:
@@ -228,8 +229,22 @@ def _sealed(
         (*lemmas, *premises),
         scope,
         tuple(hypothesis for hypothesis in scope if hypothesis in used),
-        tuple(dict.fromkeys(owed)),
+        _strongest(owed),
         tuple(sorted(cited, key=lambda citation: citation.name)),
         label,
         seal=SEAL,
     )
+
+
+def _strongest(obligations: Iterable[Obligation]) -> tuple[Obligation, ...]:
+    """The obligations, less those that only add indicators to a variable that must be integrable."""
+    owed = dict.fromkeys(obligations)
+
+    def is_implied(obligation: Obligation) -> bool:
+        claim = obligation.statement
+        if not isinstance(claim, tm.Integrable):
+            return False
+        bare = indicators.split(claim.variable)[1]
+        return bare != claim.variable and replace(obligation, statement=tm.Integrable(bare, claim.measure)) in owed
+
+    return tuple(x for x in owed if not is_implied(x))

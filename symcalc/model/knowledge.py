@@ -139,7 +139,7 @@ class Knowledge:
         return True
 
 
-@lru_cache(32)
+@lru_cache(48)
 def knowledge(sources: tuple[Statement | Fact | tm.Filtration, ...]) -> Knowledge:
     return Knowledge(sources)
 

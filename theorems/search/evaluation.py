@@ -19,7 +19,7 @@ from symcalc.model.context import Missing
 from symcalc.model.model import Model
 from theorems.rules.antiderivatives import by_parts
 from theorems.search import background
-from theorems.search.strategy import STAGES, Stage
+from theorems.search.strategy import BARRIERS, STAGES, Stage
 from theorems.solvers.antiderivatives import reductions
 
 MAX_LINES = 40
@@ -37,9 +37,11 @@ def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> It
         missing.extend(item for item in trace if isinstance(item, Missing))
         return form
 
+    has_barrier = model.stated(tm.Hitting) or tm.contains(tm.unfold(value), tm.Extremum)
+    barriers = BARRIERS if has_barrier else ()
     seen = {normal(plain, value)}
     for _ in range(MAX_LINES):
-        for stage in chain(STAGES, _by_parts(normal(plain, value))):
+        for stage in chain(barriers, STAGES, _by_parts(normal(plain, value))):
             with suppress(Refusal):
                 form = normal(plain.using(stage), value)
                 if form not in seen and (form := normal(plain, form)) not in seen:
@@ -67,6 +69,6 @@ def compute(model: Model, value: Any) -> Fact:
     """`value = closed form`, or a `Refusal` that says where the calculation stopped."""
     fact = evaluate(model, value)
     for node in tm.subterms(tm.unfold(fact.right)):
-        if isinstance(node, tm.Expectation | tm.DualProjection | tm.Bracket | tm.Derivative):
+        if isinstance(node, tm.Expectation | tm.DualProjection | tm.Bracket | tm.Derivative | tm.Limit):
             raise Refusal(f"no closed form was found; the calculation stops at {fact.right}")
     return fact

@@ -15,7 +15,7 @@ from symcalc.errors import Refusal
 from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
 from symcalc.kernel.infer import Reason, establish
-from symcalc.model import judge
+from symcalc.model import effort, judge
 from symcalc.model.context import Missing
 from symcalc.model.model import Model
 from symcalc.terms import Has, Property, Relation, Statement
@@ -32,6 +32,8 @@ _BY_DEFINITION = {
     Property.SUBMARTINGALE: ">=",
 }
 
+EFFORT = 60_000
+
 Attempt = Callable[[], Fact]
 
 
@@ -43,14 +45,20 @@ class Search:
     claim: Statement
     missing: list[Missing] = field(default_factory=list)
     refusals: list[Refusal] = field(default_factory=list)
-    worked: list[Fact | None] = field(default_factory=lambda: [None, None])
+    exhausted: bool = False
     conditional: Fact | None = None
 
     def __post_init__(self) -> None:
         self.model = background.with_immersion(self.model)
 
-    def run(self) -> Fact | None:
-        return self._first(self._attempts())
+    def run(self, questions: int = EFFORT) -> Fact | None:
+        """Search within a limit on work. What one run has worked out, the next gets for free."""
+        if not self.exhausted:
+            with suppress(effort.GaveUp), effort.at_most(questions):
+                if fact := self._first(self._attempts()):
+                    return fact
+                self.exhausted = True
+        return self.conditional
 
     def _attempts(self) -> Iterator[Attempt]:
         """Proofs in one step come first."""
@@ -81,7 +89,7 @@ class Search:
         return self.conditional
 
     def _relation(self, claim: Relation) -> Iterator[Attempt]:
-        yield partial(self._from_both_ends, self.model, claim, record=True)
+        yield partial(self._from_both_ends, self.model, claim)
         with suppress(Refusal):
             if solutions := linear.solutions_in(self.model, claim):
                 yield partial(self._from_both_ends, self.model, claim, *solutions)
@@ -97,7 +105,7 @@ class Search:
             yield partial(establish, self.model, claim, *rules, *EQUATIONS)
 
     def _from_both_ends(
-        self, model: Model, claim: Relation, *facts: Fact, record: bool = False
+        self, model: Model, claim: Relation, *facts: Fact
     ) -> Fact:
         """Work out the left side, then the right, until the two meet."""
         sides: list[list[Fact]] = [[], []]
@@ -114,8 +122,6 @@ class Search:
                 ends[k] = line.right
                 with suppress(Refusal):
                     return meet()
-            if record and side:
-                self.worked[k] = infer.chain(model, *side)
         return meet(*EQUATIONS, *(INEQUALITIES if claim.op != "=" else ()))
 
     def _as_claimed(self, model: Model, fact: Fact) -> Fact:
@@ -161,6 +167,8 @@ class Search:
 
     def refusal(self) -> Refusal:
         """Why no proof was found."""
+        if not self.exhausted and not self.missing:
+            return Refusal(f"the search for a proof of {self.claim} gave up")
         for refusal in self.refusals:
             if refusal.needs not in (None, self.claim):
                 return refusal

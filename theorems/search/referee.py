@@ -13,14 +13,20 @@ from symcalc import terms as tm
 from symcalc.calculation import simplify
 from symcalc.errors import Refusal, SymcalcError
 from symcalc.kernel import infer
+from symcalc.kernel.fact import Fact
+from symcalc.model import effort
 from symcalc.model.model import Model
 from symcalc.terms import Has, Property, Relation, Statement
 from theorems import queries
 from theorems.refutation import refute
+from theorems.search.evaluation import evaluate
 from theorems.search.prover import Search, prove
 from theorems.verdict import Status, Verdict
 
-MAX_SUGGESTIONS = 3
+MAX_SUGGESTIONS = 2
+# In questions to the engine: before looking for a witness, and for each piece of advice.
+BRIEF_EFFORT = 5000
+ADVICE_EFFORT = 3000
 _WITHOUT_DRIFT = (Property.MARTINGALE, Property.LOCAL_MARTINGALE, Property.BROWNIAN)
 
 
@@ -28,24 +34,33 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
     """Prove or refute a claim. `nonzero` are its denominators, which sympy may have cancelled."""
     claim = tm.statement(claim)
     search = Search(model, claim)
-    fact = search.run()
+    fact = search.run(BRIEF_EFFORT)
+    witness = None
+    if fact is None:
+        witness = refute(model, claim, nonzero=nonzero)
+        fact = None if witness else search.run()
     if fact is not None:
-        try:
-            fact = infer.with_denominators(model, fact, nonzero)
-        except Refusal as refusal:
-            return Verdict(Status.OPEN, claim, note=str(refusal))
-        if not fact.obligations:
-            return Verdict(Status.PROVED, claim, fact)
-    witness = refute(model, claim, quick=fact is not None, nonzero=nonzero)
-    if fact is not None:
-        status = Status.CONDITIONAL if witness is None else Status.REFUTED
-        owed = () if witness is None else tuple(x.statement for x in fact.obligations)
-        return Verdict(status, claim, None if witness else fact, witness, needs=owed)
+        return _derived(model, claim, fact, nonzero)
     verdict = Verdict(Status.REFUTED if witness else Status.OPEN, claim, witness=witness)
-    with suppress(SymcalcError):
+    with suppress(SymcalcError), effort.at_most(ADVICE_EFFORT):
         verdict = replace(verdict, **_comparison(search))
     note = "" if witness else str(search.refusal())
     return replace(verdict, needs=tuple(_remedies(search)), note=note)
+
+
+def _derived(model: Model, claim: Statement, fact: Fact, nonzero: Sequence[Expr]) -> Verdict:
+    """A witness overrules a derivation that rests on an obligation."""
+    try:
+        fact = infer.with_denominators(model, fact, nonzero)
+    except Refusal as refusal:
+        return Verdict(Status.OPEN, claim, note=str(refusal))
+    if not fact.obligations:
+        return Verdict(Status.PROVED, claim, fact)
+    witness = refute(model, claim, quick=True, nonzero=nonzero)
+    if witness is None:
+        return Verdict(Status.CONDITIONAL, claim, fact)
+    owed = tuple(obligation.statement for obligation in fact.obligations)
+    return Verdict(Status.REFUTED, claim, witness=witness, needs=owed)
 
 
 def _comparison(search: Search) -> dict[str, Any]:
@@ -63,12 +78,9 @@ def _comparison(search: Search) -> dict[str, Any]:
         if isinstance(claim.left, tm.Differential):
             found["correction"] = queries.differential(model, claim.left.process).right
         return found
-    left, right = (
-        side if worked is None else worked.right
-        for side, worked in zip((claim.left, claim.right), search.worked, strict=True)
-    )
+    left, right = (evaluate(model, side).right for side in (claim.left, claim.right))
     found = {"difference": simplify(model, left - right).right}
-    if claim.op == "=" and search.worked[0] is not None:
+    if claim.op == "=" and simplify(model, claim.left).right != left:
         found["correction"] = left
     return found
 
@@ -78,10 +90,12 @@ def _remedies(search: Search) -> Iterator[Statement]:
     asked = [item.needs for item in (*search.refusals, *search.missing)]
     options = [x for x in dict.fromkeys(asked) if _is_a_hypothesis(x, search.claim)]
     for hypothesis in options[:MAX_SUGGESTIONS]:
-        with suppress(SymcalcError):
+        proved = False
+        with suppress(SymcalcError), effort.at_most(ADVICE_EFFORT):
             stronger = search.model.assuming(hypothesis)
-            if hypothesis in prove(stronger, search.claim).hypotheses:
-                yield hypothesis
+            proved = hypothesis in prove(stronger, search.claim).hypotheses
+        if proved:
+            yield hypothesis
 
 
 def _is_a_hypothesis(needs: Any, claim: Statement) -> bool:

@@ -5,12 +5,22 @@ from __future__ import annotations
 from symcalc.kernel.rules import Rule
 from theorems.lemmas.cox import by_cox_law
 from theorems.lemmas.key import by_key_lemma
-from theorems.rules import conditioning, differentials, enlargement, martingales, projections
+from theorems.rules import (
+    conditioning,
+    differentials,
+    enlargement,
+    martingales,
+    passages,
+    projections,
+    reflection,
+)
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
 from theorems.rules.poisson import poisson_law
+from theorems.rules.real_functions import limit_laws
 from theorems.solvers.antiderivatives import antiderivative, antidifference
+from theorems.solvers.exponents import lower_root
 from theorems.solvers.riccati import affine_martingale
 
 Stage = tuple[Rule, ...]
@@ -43,8 +53,19 @@ STAGES: tuple[Stage, ...] = (
     (martingales.dynkin,),
     (conditioning.fubini,),
     (fundamental_theorem(antiderivative), telescoping(antidifference), normal_integral),
-    (poisson_law,),
+    (poisson_law, limit_laws),
     (gaussian_density(antiderivative),),
+)
+
+# These come first where there is a hitting time or the extremum of a path.
+BARRIERS: tuple[Stage, ...] = (
+    (passages.value_at_passage,),
+    (passages.no_fixed_passage,),
+    (passages.exponential_stopping(lower_root),),
+    (passages.layer_cake,),
+    (passages.passage_event,),
+    (reflection.reflection,),
+    (reflection.cameron_martin,),
 )
 
 # These close the gap between the last lines of the two sides.

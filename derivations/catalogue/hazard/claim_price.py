@@ -4,13 +4,14 @@ from sympy import exp, log
 
 from derivations import result
 from symcalc import E, F, Fact, Has, Immersed, Model, P, calculate, indicator, integral
+from symcalc.terms import DualProjection
 from theorems.lemmas.key import by_key_lemma
-from theorems.rules.conditioning import split_at_default, tower
+from theorems.rules.conditioning import condition_on, split_at_default, tower
 from theorems.rules.differentials import expand_differential
 from theorems.rules.enlargement import immersion
 from theorems.rules.martingales import dynkin
 from theorems.rules.projections import dual_projection, project_integrand
-from theorems.rules.shapes import survival
+from theorems.rules.shapes import default_indicator, survival
 
 
 @result("hazard.claim_price", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.3 and Cor. 3.3 to 3.5")
@@ -27,18 +28,15 @@ def claim_price(m: Model) -> dict[str, Fact]:
     dividends = integral(lambda u: indicator(u < tau) / B(u), t, T, against=C)
     flows = dividends + indicator(t < tau, tau <= T) * Z(tau) / B(tau) + promised
 
-    projected = (
-        integral(lambda u: G(u) / B(u), t, T, against=C)
-        - integral(lambda u: Z(u) / B(u), t, T, against=G)
-        + G(T) * X / B(T)
-    )
-    price = (
+    A = m.define("A", DualProjection(default_indicator(tau), "predictable", F, P))
+    survivor = integral(lambda u: G(u) / B(u), t, T, against=C) + G(T) * X / B(T)
+    by_A, by_G = (integral(lambda u: Z(u) / B(u), t, T, against=x) for x in (A, G))
+    compensated = (
         calculate(m, B(t) * E(flows, full(t)))
         .equals(alive * B(t) / G(t) * E(flows, F(t)), split_at_default, by_key_lemma)
-        .by(dual_projection, project_integrand)
-        .equals(alive * B(t) / G(t) * E(projected, F(t)), tower, dynkin)
-        .done()
+        .equals(alive * B(t) / G(t) * E(survivor + by_A, F(t)), dual_projection, project_integrand, condition_on(F))
     )
+    price = compensated.equals(alive * B(t) / G(t) * E(survivor - by_G, F(t)), dynkin).done()
 
     Gamma = m.define("Gamma", lambda t: -log(G(t)))
     n = m.assuming(Has(Gamma, "continuous"), Has(Gamma, "increasing"))
@@ -57,4 +55,4 @@ def claim_price(m: Model) -> dict[str, Fact]:
             by_key_lemma, tower, immersion,
         )
     )
-    return {"price": price, "adjusted rate": adjusted.done(), "recovery at maturity": at_maturity.done()}
+    return {"price": price, "by the compensator": compensated.done(), "adjusted rate": adjusted.done(), "recovery at maturity": at_maturity.done()}

@@ -8,9 +8,9 @@ from symcalc import E, F, Fact, Has, Model, always, calculate, equal, establish,
 from symcalc.kernel.infer import apply_to_sides
 from symcalc.terms import Process, path
 from theorems.rules.conditioning import right_continuity
-from theorems.rules.differentials import expand_differential, ito_lemma
+from theorems.rules.differentials import ito_lemma
 from theorems.rules.martingales import martingale_mean, zero_drift
-from theorems.rules.projections import tower_under_integral
+from theorems.rules.projections import compensator, tower_under_integral
 from theorems.rules.shapes import survival
 
 
@@ -41,9 +41,9 @@ def frmv(m: Model) -> dict[str, Fact]:
 
     def priced(model: Model, value: Process, t: Expr) -> Fact:
         recovery = path(lambda u: delta(u) * value.left(u))
-        general = claim_price.at(model, "price", Z=recovery, C=S.Zero, t=t)
+        general = claim_price.at(model, "by the compensator", compensator, Z=recovery, C=S.Zero, t=t)
         start = calculate(model, price_equation(model, value, r, delta, X, t)).then(general)
-        return start.equals(indicator(t < tau) * implicit(value, t), expand_differential).done()
+        return start.equals(indicator(t < tau) * implicit(value, t), compensator).done()
 
     # The formula solves the equation.
     n = m.assuming(m.t <= T)

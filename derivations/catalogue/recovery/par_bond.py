@@ -7,8 +7,7 @@ from derivations.catalogue.hazard.claim_price import claim_price
 from symcalc import E, F, Fact, Model, always, calculate, equal, indicator, integral
 from symcalc.terms import Process, Relation, is_random, path
 from theorems import Quantity, quantity
-from theorems.lemmas.cox import by_cox_law
-from theorems.rules.differentials import expand_differential, ito_lemma
+from theorems.rules.differentials import ito_lemma
 from theorems.rules.shapes import survival
 from theorems.search.strategy import PATHWISE
 
@@ -24,11 +23,11 @@ def par_bond(m: Model) -> dict[str, Fact | Quantity]:
         flows = delta * bank(tau) * indicator(t < tau, tau <= T) + bank(T) * indicator(T < tau)
         discount = path(lambda u: exp(-integral(lambda v: r(v) + gamma(v), t, u)))
         value = delta * integral(lambda u: gamma(u) * discount(u), t, T) + discount(T)
-        general = claim_price.at(n, "price", *PATHWISE, r=r, Z=delta, C=S.Zero, X=S.One)
+        general = claim_price.at(n, "by the compensator", *PATHWISE, r=r, Z=delta, C=S.Zero, X=S.One)
         return (
             calculate(n, E(flows, n.enlargement("G", tau)(t)))
             .then(general)
-            .by(by_cox_law, expand_differential)
+            .by(*PATHWISE)
             .equals(indicator(t < tau) * (E(value, F(t)) if is_random(value) else value))
             .done()
         )
