@@ -117,7 +117,7 @@ def _is_foreign(premise: Fact, user: Fact) -> bool:
 
 
 def _worth_a_step(premise: Fact, user: Fact) -> bool:
-    if premise.rule == "hypothesis" or premise.statement == user.statement:
+    if premise.rule == "hypothesis" or tm.unfold(premise.statement) == tm.unfold(user.statement):
         return False
     return bool(premise.citations or premise.premises)
 
