@@ -11,13 +11,15 @@ from symcalc.algebra import order, zero
 from symcalc.errors import Refusal
 from symcalc.model import paths
 from symcalc.model.context import Context
-from theorems.rules.dependence import collected, outright, polynomial, separated, strict_sign
+from theorems.rules.dependence import collected, outright, separated, strict_sign
 
 
 def limit(ctx: Context, value: Expr, u: Symbol, end: Expr, side: int) -> Expr:
     """The limit as `u` rises to `end` (`side` 1) or falls to it (`side` -1)."""
     far, x = ctx.bare.bind(1)
     approaches = [side * x, side * exp(x)] if end.is_infinite else [end - side * exp(-x)]
+    # Square roots of the distance to the end become powers.
+    approaches.append(side * x**2 if end.is_infinite else end - side / x**2)
     for point in approaches:
 
         def work(point: Expr = point) -> Expr | None:
@@ -28,6 +30,11 @@ def limit(ctx: Context, value: Expr, u: Symbol, end: Expr, side: int) -> Expr:
         if found is not None:
             return found
     raise Refusal(f"no finite limit of {tm.Path(u, value)} at {end} is known")
+
+
+def diverges(ctx: Context, value: Expr, x: Symbol) -> bool:
+    """Whether a polynomial in `x` and 1 / `x` tends to plus infinity with `x`."""
+    return _leading(ctx, nf.normal(ctx, value), x)[1] > 0
 
 
 def in_tails(ctx: Context, form: Expr, x: Symbol) -> Expr:
@@ -43,8 +50,8 @@ def _logarithms_cancelled(ctx: Context, form: Expr, x: Symbol) -> Expr:
     degree, total = S.Zero, S.Zero
     for key, scale in collected(form, [x]).items():
         if isinstance(key, log) and _leading(ctx, key.args[0], x)[1] > 0:
-            coefficients = polynomial(key.args[0], x) or []
-            degree, key = degree + scale * (len(coefficients) - 1), log(coefficients[-1])
+            terms = _laurent(key.args[0], x) or {}
+            degree, key = degree + scale * max(terms), log(terms[max(terms)])
         total += scale * key
     return nf.normal(ctx, total) if zero.vanishes(ctx, degree) else form
 
@@ -76,10 +83,21 @@ def _at_infinity(ctx: Context, form: Expr, x: Symbol) -> Expr | None:
 
 def _leading(ctx: Context, form: Expr, x: Symbol) -> tuple[int, int]:
     """The degree of a polynomial that tends to infinity, and its sign there. Else the sign is 0."""
-    coefficients = polynomial(form, x)
-    if coefficients is None or len(coefficients) == 1:
+    terms = _laurent(form, x)
+    if terms is None or max(terms) <= 0:
         return 0, 0
-    return len(coefficients) - 1, strict_sign(ctx, coefficients[-1])
+    return max(terms), strict_sign(ctx, terms[max(terms)])
+
+
+def _laurent(form: Expr, x: Symbol) -> dict[int, Expr] | None:
+    """The coefficient of each power, if the form is a polynomial in `x` and 1 / `x`."""
+    terms = {}
+    for key, coefficient in collected(form, [x]).items():
+        base, degree = (x, S.Zero) if key == 1 else key.as_base_exp()
+        if base != x or not degree.is_Integer:
+            return None
+        terms[int(degree)] = coefficient
+    return terms
 
 
 def _decays(ctx: Context, monomial: Expr, x: Symbol) -> bool:
@@ -94,7 +112,10 @@ def _decays(ctx: Context, monomial: Expr, x: Symbol) -> bool:
         if isinstance(base, sympy.sin | sympy.cos) and power > 0:
             oscillates = True
         elif isinstance(base, tm.NormalCdf) and power > 0:
-            exponent -= power * base.args[0] ** 2 / 2 if sign < 0 else 0
+            if sign < 0:
+                # Mills' ratio: Phi(-y) is at most the normal density at y, over y.
+                exponent -= power * base.args[0] ** 2 / 2
+                degree -= power * inner_degree
         elif sign and not base.is_Function:
             degree += power * inner_degree
         elif sign > 0 and isinstance(base, log):
@@ -110,7 +131,13 @@ def _decays(ctx: Context, monomial: Expr, x: Symbol) -> bool:
                 degree += scale * inner_degree
                 continue
         rest.append(part)
-    if x in tm.free(Add(*rest)):
-        return _leading(ctx, Add(*rest), x)[1] < 0
+    terms = _laurent(Add(*rest), x)
+    if terms is None:
+        return False
+    for k in sorted((k for k in terms if k > 0), reverse=True):
+        if order.positive(ctx, -terms[k]):
+            return True
+        if not (zero.vanishes(ctx, terms[k]) or order.nonnegative(ctx, -terms[k])):
+            return False
     # Without an exponential, an oscillating integrand may converge only conditionally.
     return not oscillates and order.positive(ctx, -degree)
