@@ -163,6 +163,8 @@ class NormalLaw:
         level = nf.normal(self.ctx, self.centre(x) - self.centre(y) / slope)
         beyond = Relation(0, "<", x - level)
         first, second = (self._restricted(polynomial, [event, *rest]) for event in (one, beyond))
+        if order.nonnegative(self.ctx, level):
+            return first - second if sign < 0 else second
         if sign < 0:
             return Indicator(Relation(0, "<", level)) * (first - second)
         return (
