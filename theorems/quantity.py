@@ -44,7 +44,8 @@ def quantity(
     formula = tm.substitute(tm.unfold(fact.right), sure)
     named = dict(inputs or {})
     candidates = [x for x in model.names.values() if x.is_Symbol or isinstance(x, tm.Function)]
-    candidates += [dynamics.process(0) for dynamics in model.stated(tm.Dynamics)]
+    starts = (dynamics.process(0) for dynamics in model.stated(tm.Dynamics))
+    candidates += [x for x in starts if formula.has(x) or not inputs]
     for candidate in candidates:
         if candidate not in named.values():
             start = isinstance(candidate, tm.Value)

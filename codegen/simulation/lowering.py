@@ -21,6 +21,7 @@ from codegen.simulation.laws import (
     Law,
     Motion,
     NotSimulable,
+    Passage,
     Source,
     sources,
 )
@@ -101,7 +102,8 @@ class Lowering:
         for stated in self.setting.model.hypotheses:
             if isinstance(stated, tm.Brownian) and source in stated.processes:
                 return stated
-            if isinstance(stated, tm.Poisson | tm.Dynamics | tm.Cox) and stated.args[0] == source:
+            names_one = isinstance(stated, tm.Poisson | tm.Dynamics | tm.Cox | tm.Hitting)
+            if names_one and stated.args[0] == source:
                 return stated
         return None
 
@@ -121,6 +123,8 @@ class Lowering:
             return self._solution(source, source(NOW), self.lower(self.setting.start(source)))
         if isinstance(stated, tm.Cox):
             return CoxTime(tm.substitute(self.lower(fix(stated.hazard)(NOW)), {NOW: NODE}))
+        if isinstance(stated, tm.Hitting):
+            return Passage(self.lower(fix(tm.path(stated.gap))(NODE)))
         if isinstance(source, tm.RandomTime):
             raise NotSimulable(f"the random time {source} is neither a Cox nor a barrier time")
         raise NotSimulable(f"the declarations give no dynamics for the process {source}")

@@ -17,7 +17,7 @@ from symcalc import terms as tm
 from symcalc.algebra import equations, expectations, indicators, integrals, limits, order, powers
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Rewrite, Rule
-from symcalc.model import paths
+from symcalc.model import passages, paths
 from symcalc.model.context import Context, Missing, query
 from symcalc.terms import Relation
 
@@ -60,6 +60,8 @@ def _normal(ctx: Context, value: Expr) -> Expr:
         return limits.evaluation(ctx, value)
     if isinstance(value, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Sum):
         return integrals.accumulation(ctx, value)
+    if isinstance(value, tm.Extremum):
+        return passages.extremum(ctx, value)
     if isinstance(value, tm.Expectation):
         return expectations.expectation(ctx, value)
     if isinstance(value, tm.Derivative):

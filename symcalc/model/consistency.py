@@ -55,6 +55,13 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         return active and any(_stated(ctx, hypothesis.process, kind) for kind in _NOT_POISSON)
     if isinstance(hypothesis, tm.Cox):
         _require_hazard(ctx, hypothesis)
+    if isinstance(hypothesis, tm.Hitting):
+        if not judge.follows(ctx, regular := Has(hypothesis.gap, "cadlag")):
+            raise ModelError(f"the hitting time {hypothesis.time} needs {regular}")
+        return _is_false(ctx, Relation(0, "<", hypothesis.gap(0)))
+    if isinstance(hypothesis, tm.LastPassage):
+        if not judge.follows(ctx, start := tm.equal(hypothesis.value.open(0)[1], 0)):
+            raise ModelError(f"the last time {hypothesis.time} could be 0: it needs {start}")
     if isinstance(hypothesis, tm.Independent):
         return _is_noise(ctx, hypothesis.variable) and judge.follows(
             ctx, tm.Measurable(hypothesis.variable, hypothesis.field)

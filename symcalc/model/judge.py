@@ -13,7 +13,7 @@ from symcalc.algebra import equations, integrals, order, zero
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Judgement
-from symcalc.model import filtrations, growth, measurability, paths, processes, semimartingales
+from symcalc.model import filtrations, growth, measurability, passages, paths, processes, semimartingales
 from symcalc.model.context import Context
 from symcalc.terms import Has, P, Property, Relation, Statement
 
@@ -171,6 +171,11 @@ def _cox(ctx: Context, claim: tm.Cox) -> bool:
     )
 
 
+def _hitting(ctx: Context, claim: tm.Hitting) -> bool:
+    stated = passages.hitting(ctx, claim.time)
+    return stated is not None and _same_process(ctx, tm.path(stated.gap), tm.path(claim.gap))
+
+
 def _brownian(ctx: Context, claim: tm.Brownian) -> bool:
     for i, first in enumerate(claim.processes):
         if not follows(ctx, Has(first, Property.BROWNIAN, claim.filtration)):
@@ -241,6 +246,15 @@ def _avoids(ctx: Context, claim: tm.Avoids) -> bool:
     return any(filtrations.includes(ctx, x, claim.filtration) for x in avoided)
 
 
+def _honest(ctx: Context, claim: tm.Honest) -> bool:
+    return any(
+        stated.time == claim.time
+        and follows(ctx, Has(tm.Path(*stated.value.open()), Property.ADAPTED, claim.filtration))
+        and ctx.note(source)
+        for stated, source in ctx.knowledge.stated(tm.LastPassage)
+    )
+
+
 def _function_sign(ctx: Context, claim: tm.FunctionSign) -> bool:
     value = claim.function(*(tm.fresh() for _ in claim.function.parameters))
     return order.holds(ctx, Relation(0, "<" if claim.sign == "positive" else "<=", value))
@@ -252,12 +266,14 @@ _BY_INSPECTION: dict[type, Callable[[Context, Any], bool]] = {
     Has: _has,
     tm.Independent: _independent,
     tm.Cox: _cox,
+    tm.Hitting: _hitting,
     tm.Brownian: _brownian,
     tm.Poisson: _poisson,
     tm.Dynamics: _dynamics,
     tm.Density: _density,
     tm.Integer: _integer,
     tm.Avoids: _avoids,
+    tm.Honest: _honest,
     tm.FunctionSign: _function_sign,
     tm.Measurable: lambda ctx, s: measurability.measurable(ctx, s.variable, s.field),
     tm.Bounded: lambda ctx, s: growth.bounded(ctx, s.variable),

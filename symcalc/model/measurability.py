@@ -12,7 +12,7 @@ from symcalc.model.context import Context, query
 from symcalc.terms import Field, Filtration, Process, Property, Relation
 
 _PLACEHOLDER = tm.path(tm.Function("#solution", ("t",)))
-_BINDS_A_RANGE = (tm.Integral, tm.JumpSum, tm.JumpProduct, tm.Sum)
+_BINDS_A_RANGE = (tm.Extremum, tm.Integral, tm.JumpSum, tm.JumpProduct, tm.Sum)
 
 
 def measurable(ctx: Context, value: Expr, field: Field) -> bool:
@@ -113,7 +113,7 @@ def _history(ctx: Context, process: Process, time: Expr, field: Field) -> bool:
             return ctx.note(*trace)
     if isinstance(process, tm.Projection | tm.DualProjection | tm.Bracket):
         return filtrations.within(ctx, process.filtration(time), field)
-    if isinstance(process, tm.Covariation | tm.ContinuousCovariation):
+    if isinstance(process, tm.Covariation | tm.ContinuousCovariation | tm.LocalTime):
         return all(_history(ctx, part, time, field) for part in process.args)
     if isinstance(process, tm.Defined):
         return _history(ctx, process.meaning, time, field)

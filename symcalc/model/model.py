@@ -214,6 +214,30 @@ class Model:
         self.assume(tm.Cox(time, tm.path(hazard), filtration))
         return time
 
+    def hitting_time(self, condition: Callable[[Symbol], Any], name: str = "tau") -> tm.RandomTime:
+        """The first time at which a level is reached: `m.hitting_time(lambda t: V(t) <= K)`.
+
+        The level is assumed not to be reached at time 0.
+        """
+        stated = tm.hitting(tm.RandomTime(name), condition)
+        time, (above, below) = self.random_time(name), stated.sides(0)
+        self.assume(Relation(below, "<", above), stated)
+        return time
+
+    def last_time(
+        self, condition: Callable[[Symbol], Any], name: str = "tau", *, until: Any = S.Infinity
+    ) -> tm.RandomTime:
+        """The last time at which an equation holds: `m.last_time(lambda t: equal(W(t), 0))`.
+
+        The equation must hold at time 0, and is assumed to hold again later.
+        """
+        value = tm.last_visit(condition, until)
+        time = self.random_time(name)
+        self.assume(tm.LastPassage(time, value))
+        if not value.horizon.is_infinite:
+            self.assume(Relation(time, "<=", value.horizon))
+        return time
+
     def filtration(self, name: str, *, containing: Filtration = F) -> Filtration:
         """Any filtration that contains another."""
         filtration = self._declare(name, Filtration(name), self.filtrations)

@@ -15,7 +15,7 @@ from symcalc.algebra import indicators, limits, order, powers
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Regularity
-from symcalc.model import filtrations, processes
+from symcalc.model import filtrations, passages, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Process, Property
 
@@ -114,6 +114,8 @@ def built_from(ctx: Context, value: Expr, u: Symbol, kind: str) -> bool:
         return _evaluation(ctx, value, u, kind)
     if isinstance(value, _ACCUMULATED):
         return _accumulated(ctx, value, u, kind)
+    if isinstance(value, tm.Extremum):
+        return passages.has_paths(ctx, value, u, kind)
     if isinstance(value, tm.Expectation):
         return _expectation(ctx, value, u, kind)
     if isinstance(value, tm.Frozen):
@@ -151,7 +153,7 @@ def _evaluation(ctx: Context, value: tm.Evaluation, u: Symbol, kind: str) -> boo
     continuous = kind in (Property.CONTINUOUS, CAGLAD)
     if isinstance(process, tm.Defined):
         return built_from(ctx, process.meaning(u), u, kind)
-    if isinstance(process, tm.ContinuousCovariation):
+    if isinstance(process, tm.ContinuousCovariation | tm.LocalTime):
         return True
     if isinstance(process, tm.Covariation | tm.Bracket):
         pair = process.first, process.second
@@ -280,6 +282,8 @@ def monotone(ctx: Context, value: Expr, u: Symbol, sign: int) -> bool:
         return threshold is not None and threshold.op[0] == (">" if sign > 0 else "<")
     if isinstance(value, tm.Integral | tm.JumpSum):
         return _monotone_accumulation(ctx, value, u, sign)
+    if isinstance(value, tm.Extremum):
+        return sign == value.way and passages.is_running(value, u)
     if isinstance(value, tm.Expectation):
         return u not in tm.free(value.field) and monotone(ctx.fixed, value.body, u, sign)
     if isinstance(value, tm.Evaluation | tm.Frozen):
@@ -289,6 +293,8 @@ def monotone(ctx: Context, value: Expr, u: Symbol, sign: int) -> bool:
         if time != u or not isinstance(value, tm.Value):
             kind = Property.INCREASING if sign > 0 else Property.DECREASING
             return monotone(ctx, time, u, 1) and process_is(ctx, process, kind)
+        if isinstance(process, tm.LocalTime):
+            return sign > 0
         if isinstance(process, tm.DualProjection):
             return monotone(ctx.sure, process.process(u), u, sign)
         if isinstance(process, tm.Covariation | tm.ContinuousCovariation | tm.Bracket):

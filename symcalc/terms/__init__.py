@@ -32,6 +32,14 @@ from symcalc.terms.integrals import (
     integral,
     integrated,
 )
+from symcalc.terms.last_times import (
+    Honest,
+    LastPassage,
+    LastZero,
+    LocalTime,
+    last_visit,
+    local_time,
+)
 from symcalc.terms.limits import Limit
 from symcalc.terms.names import identifier, latex_name
 from symcalc.terms.passages import (
@@ -130,6 +138,7 @@ __all__ = [
     "FunctionSign",
     "Has",
     "Hitting",
+    "Honest",
     "Immersed",
     "Independent",
     "Indicator",
@@ -139,8 +148,11 @@ __all__ = [
     "Integral",
     "JumpProduct",
     "JumpSum",
+    "LastPassage",
+    "LastZero",
     "Left",
     "Limit",
+    "LocalTime",
     "Measurable",
     "Measure",
     "Named",
@@ -177,7 +189,9 @@ __all__ = [
     "integral",
     "integrated",
     "is_random",
+    "last_visit",
     "latex_name",
+    "local_time",
     "map_parts",
     "ordered",
     "path",

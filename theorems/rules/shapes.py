@@ -52,7 +52,7 @@ def times_in(ctx: Context, value: Expr) -> list[Expr]:
     for node in tm.subterms(value):
         if isinstance(node, tm.Evaluation | tm.Field):
             found.append(node.time)
-        elif isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct) and tm.is_random(node):
+        elif isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Extremum) and tm.is_random(node):
             found += node.outside
         elif isinstance(node, Relation) and isinstance(node.left, RandomTime):
             found.append(node.right)

@@ -64,6 +64,7 @@ BARRIERS: tuple[Stage, ...] = (
     (passages.exponential_stopping(lower_root),),
     (passages.layer_cake,),
     (passages.passage_event,),
+    (passages.freeze_level,),
     (reflection.reflection,),
     (reflection.cameron_martin,),
 )

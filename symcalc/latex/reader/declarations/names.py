@@ -120,11 +120,16 @@ def random_time(p: Arguments, phrase: Phrase) -> None:
     model, filtration = p.scope.model, p.filtration(ends.get("in"))
     rate = said.after("cox") if said else None
     stops = said is not None and statements.words(said) == "stopping time"
-    if not rate and not stops and (said is not None or ends):
-        raise phrase.fault(r"a random time may be 'cox \lambda' or 'stopping time'")
+    reached = said.after("first") if said and not ends else None
+    if not rate and not stops and not reached and (said is not None or ends):
+        raise phrase.fault(
+            r"a random time may be 'cox \lambda' or 'stopping time' or 'first V_t \le K'"
+        )
     for name in _listed(p, heads)[0]:
         if rate:
             model.cox_time(name=name, filtration=filtration, **statements.cox(p, rate))
+        elif reached:
+            model.hitting_time(statements.condition(p, reached), name)
         elif stops:
             model.assume(tm.StoppingTime(model.random_time(name), filtration))
         else:

@@ -68,7 +68,7 @@ def runs_in_time(term: Any) -> bool:
         return False
     if isinstance(term, _IN_TIME) or (isinstance(term, tm.Alias) and term.arguments):
         return True
-    if isinstance(term, tm.Integral | tm.Indicator) and tm.is_random(term):
+    if isinstance(term, tm.Integral | tm.Indicator | tm.Extremum) and tm.is_random(term):
         return True
     return any(map(runs_in_time, term.args))
 

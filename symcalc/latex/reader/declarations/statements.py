@@ -5,9 +5,10 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import Any
 
-from sympy import Expr, Matrix, S
+from sympy import Expr, Matrix, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.latex.reader.cursor import split, texts
@@ -15,7 +16,7 @@ from symcalc.latex.reader.declarations import relations
 from symcalc.latex.reader.declarations.arguments import Arguments
 from symcalc.latex.reader.declarations.horizon import horizon
 from symcalc.latex.reader.declarations.phrases import Phrase
-from symcalc.latex.reader.formulas import fields, lookup
+from symcalc.latex.reader.formulas import events, fields, lookup
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Unreadable
 
@@ -101,6 +102,16 @@ def cox(p: Arguments, phrase: Phrase) -> dict[str, tm.Process]:
     return {"intensity": p.process(phrase if intensity is None else intensity)}
 
 
+def condition(p: Arguments, phrase: Phrase) -> Callable[[Symbol], tm.Relation]:
+    """What follows `first`, as a function of time."""
+    found = events.relations(p, phrase.tokens(), phrase.token)
+    if len(found) != 1 or found[0].op not in ("<=", ">=") or tm.contains(found[0], tm.Differential):
+        raise phrase.fault(r"write one relation with \le or \ge, as in 'first V_t \le K'")
+    if tm.TIME not in tm.free(found[0]):
+        raise phrase.fault("write the condition at the time t")
+    return lambda u: tm.substitute(found[0], {tm.TIME: u})
+
+
 def _within(
     p: Arguments, body: Phrase, ranges: list[Phrase], *, is_claim: bool, generalised: bool
 ) -> list[tm.Statement]:
@@ -175,7 +186,7 @@ def _is_said_of_processes(items: list[Phrase]) -> bool:
 
 def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
     """The statements that are otherwise made by declaring a name."""
-    if said.after(r"stopping\s+time|cox|poisson|increment|density") is None:
+    if said.after(r"stopping\s+time|cox|first|poisson|increment|density") is None:
         return None
     said, ends = said.endings("in", *(["relative to"] if said.after("density") else []))
     filtration = p.filtration(ends.get("in"))
@@ -195,6 +206,8 @@ def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
         ((kind, rate),) = cox(p, rest).items()
         hazard = rate if kind == "hazard" else tm.path(lambda t: tm.integral(rate, 0, t))
         return tm.Cox(p.name(subject, tm.RandomTime, "a random time"), hazard, filtration)
+    if (rest := said.after("first")) is not None:
+        return tm.hitting(p.name(subject, tm.RandomTime, "a random time"), condition(p, rest))
     if words(said) != "stopping time":
         raise said.fault(f"'{said.text}' is not understood")
     return tm.StoppingTime(p.name(subject, tm.RandomTime, "a random time"), filtration)
