@@ -9,7 +9,7 @@ from pathlib import Path
 from sympy import Symbol
 
 from derivations.checking.outcome import Outcome
-from derivations.checking.paper import check_steps, section, selection
+from derivations.checking.paper import check_steps, selection
 from derivations.progress import progress_bar
 from derivations.result import SOLE_PART, Result
 from symcalc import terms as tm
@@ -27,12 +27,12 @@ def paper_results(file: Path, label: str | None) -> list[Result]:
     """A result per label, and per unlabelled step. A label asked for must be derived in full."""
     paper = read_paper(file)
     positions = selection(paper, file, label)
-    groups: dict[tuple[int, str], list[tuple[Step, Outcome]]] = {}
+    groups: dict[tuple[object, str], list[tuple[Step, Outcome]]] = {}
     with progress_bar("deriving", len(positions)) as advance:
         for position, outcome in zip(positions, check_steps(paper.steps, positions), strict=True):
             step = paper.steps[position]
             if outcome.derived is not None:
-                key = (section(step), step.label or f"line-{step.line}")
+                key = (step.model.hypotheses, step.label or f"line-{step.line}")
                 groups.setdefault(key, []).append((step, outcome))
             elif label is not None:
                 raise SymcalcError(_complaint(outcome))

@@ -34,19 +34,16 @@ class _Referee:
         return self.record(position, _judge(step, model))
 
     def above(self, position: int) -> list[int]:
-        """The steps that this one may use: those since the last `reset`."""
-        here = section(self.steps[position])
-        return [k for k in range(position) if section(self.steps[k]) == here]
+        """The steps that this one may use: those whose declarations still hold."""
+        here = frozenset(self.steps[position].model.hypotheses)
+        models = {id(step.model): step.model for step in self.steps[:position]}
+        usable = {key for key, model in models.items() if here.issuperset(model.hypotheses)}
+        return [k for k in range(position) if id(self.steps[k].model) in usable]
 
     def record(self, position: int, outcome: Outcome) -> Outcome:
         if outcome.derived is not None:
             self.facts[position] = outcome.derived
         return outcome
-
-
-def section(step: Step) -> int:
-    """A key shared by the steps between two resets, whose models are copies of one `Model()`."""
-    return id(step.model.hypotheses[0])
 
 
 def selection(paper: Paper, file: Path, label: str | None) -> list[int]:

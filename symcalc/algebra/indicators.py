@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy
-from sympy import Abs, Add, Expr, Min, Mul, Piecewise, Pow, S, Symbol
+from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, Pow, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
@@ -51,9 +51,23 @@ def indicator(ctx: Context, event: Relation) -> Expr:
     if (known := _supposed(ctx, event)) is not None:
         return known
     op = event.op
+    if op in ("<", "<=") and (joint := _against_extremes(event)) is not None:
+        return nf.normal(ctx, joint)
     return nf.branch(
         ctx, (event.left, event.right), lambda c, left, right: _canonical(c, left, op, right)
     )
+
+
+def _against_extremes(event: Relation) -> Expr | None:
+    """To lie below a minimum is to lie below each member, and so on."""
+    left, op, right = event.left, event.op, event.right
+    if isinstance(right, Min):
+        return tm.indicator(*(Relation(left, op, x) for x in right.args))
+    if isinstance(left, Max):
+        return tm.indicator(*(Relation(x, op, right) for x in left.args))
+    if isinstance(left, Min) or isinstance(right, Max):
+        return 1 - Indicator(event.negated)
+    return None
 
 
 def _supposed(ctx: Context, event: Relation) -> Expr | None:
@@ -69,7 +83,7 @@ def _canonical(ctx: Context, left: Expr, op: str, right: Expr) -> Expr:
         return S.One
     if order.holds(ctx, event.negated):
         return S.Zero
-    if left.is_infinite or right.is_infinite:
+    if left.is_infinite or right.is_infinite or order.may_tie_at_infinity(ctx, event):
         return Indicator(event)
     gap = (right - left).primitive()[1]
     if op in ("=", "!=") and gap.could_extract_minus_sign():

@@ -82,3 +82,9 @@ MOMENTS = cite(
     inequalities of Hoelder, Doob, Burkholder-Davis-Gundy and Gronwall.""",
     PROTTER,
 )
+IMMERSED_PROJECTION = cite(
+    "immersed_projection",
+    "projections under immersion",
+    "If F is immersed in G, the optional projection on F of a monotone G-adapted process is monotone.",
+    JEANBLANC,
+)

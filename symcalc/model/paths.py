@@ -14,8 +14,8 @@ from symcalc import terms as tm
 from symcalc.algebra import indicators, limits, order, powers
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
-from symcalc.kernel.fact import Regularity
-from symcalc.model import filtrations, passages, processes
+from symcalc.kernel import citations
+from symcalc.model import filtrations, growth, measurability, passages, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Process, Property
 
@@ -89,7 +89,7 @@ def require_defined(ctx: Context, value: Expr, u: Symbol, smooth: bool) -> None:
             explicit = not tm.contains(condition, (tm.Process, tm.Call, tm.Expectation))
             if condition.op != "!=" or explicit:
                 raise Refusal(needs=ctx.quantify(condition))
-            inner.oblige(Regularity.NONZERO, condition)
+            inner.oblige_nonzero(condition.left)
 
 
 def _conditions(
@@ -237,7 +237,10 @@ def _expectation(ctx: Context, value: tm.Expectation, u: Symbol, kind: str) -> b
     if u not in tm.free(value.field):
         if kind == Property.FINITE_VARIATION:
             return any(monotone(ctx, value, u, sign) for sign in (1, -1))
-        return built_from(ctx.fixed, value.body, u, kind)
+        # Without uniform integrability, a mean can jump where the paths do not.
+        return built_from(ctx.fixed, value.body, u, kind) and growth.integrable(
+            ctx, value.body, value.measure
+        )
     return (
         kind != Property.FINITE_VARIATION
         and value.field.time == u
@@ -285,7 +288,8 @@ def monotone(ctx: Context, value: Expr, u: Symbol, sign: int) -> bool:
     if isinstance(value, tm.Extremum):
         return sign == value.way and passages.is_running(value, u)
     if isinstance(value, tm.Expectation):
-        return u not in tm.free(value.field) and monotone(ctx.fixed, value.body, u, sign)
+        steady = u not in tm.free(value.field) or _gets_no_later_news(ctx.sure, value, u)
+        return steady and monotone(ctx.fixed, value.body, u, sign)
     if isinstance(value, tm.Evaluation | tm.Frozen):
         process, time = processes.reading(value) or (None, None)
         if u in tm.free(process):
@@ -300,6 +304,19 @@ def monotone(ctx: Context, value: Expr, u: Symbol, sign: int) -> bool:
         if isinstance(process, tm.Covariation | tm.ContinuousCovariation | tm.Bracket):
             return sign > 0 and process.first == process.second
     return False
+
+
+def _gets_no_later_news(ctx: Context, value: tm.Expectation, u: Symbol) -> bool:
+    """Under immersion, projecting an adapted process is conditioning on the whole filtration."""
+    smaller = value.field.filtration
+    return value.field.time == u and any(
+        stated.measure == value.measure
+        and filtrations.same(ctx, stated.smaller, smaller)
+        and measurability.adapted(ctx, value.body, u, stated.larger)
+        and right_continuous(ctx, value.body, u)
+        and ctx.note(source, citations.IMMERSED_PROJECTION)
+        for stated, source in ctx.knowledge.stated(tm.Immersed)
+    )
 
 
 def _monotone_accumulation(ctx: Context, value: tm.Binder, u: Symbol, sign: int) -> bool:

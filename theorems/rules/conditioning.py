@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Abs, Expr, Max, Mul, S
+from sympy import Abs, Add, Expr, Max, Mul, S
 
 from symcalc import terms as tm
 from symcalc.algebra import expectations, order, zero
@@ -38,12 +38,17 @@ def tower(ctx: Context, node: Expectation) -> Expr | None:
 
 
 @rewrite(Expectation, "conditioning on more first", KALLENBERG)
-def condition_on(ctx: Context, node: Expectation, field: Field | tm.Filtration) -> Expr | None:
+def condition_on(ctx: Context, node: Expectation, field: Field | tm.Filtration | None = None) -> Expr | None:
     """E[A X | F] = E[A E[X | G] | F] if G contains F and A is G-measurable.
 
-    A filtration stands for its sigma-field at the latest time in the body.
+    A filtration stands for its sigma-field at the latest time in the body. With no argument it
+    is the filtration of the node, and the rule is tried only on terms with a random time.
     """
     inner = ctx.fixed
+    if field is None:
+        if not expectations.random_times(node.body):
+            return None
+        field = tm.F if node.field == NOTHING else node.field.filtration
     if isinstance(field, tm.Filtration):
         end = shapes.latest(inner, [node.field.time, *shapes.times_in(inner, node.body)])
         if end is None:
@@ -56,7 +61,7 @@ def condition_on(ctx: Context, node: Expectation, field: Field | tm.Filtration) 
     known, rest = shapes.factors_known(inner, node.body, field)
     if rest == 1 or filtrations.within(inner, field, node.field):
         return None
-    if not order.nonnegative(inner, node.body):
+    if not order.direction(inner, node.body):
         growth.require_integrable(inner, node.body, node.measure)
     mean = Expectation(rest, field, node.measure)
     if not growth.integrable(inner, rest, node.measure):
@@ -203,13 +208,17 @@ def right_continuity(ctx: Context, claim: tm.ForAll, fact: Fact, time: Expr) -> 
 
 @judgement(tm.Integrable, "Tonelli's theorem", KALLENBERG)
 def finite_mean(ctx: Context, claim: tm.Integrable) -> bool | None:
-    """A nonnegative variable whose expectation works out to be finite is integrable."""
+    """A variable is integrable if the expectations of its positive and negative parts work out to
+    be finite."""
     inner = ctx.fixed
     form = nf.normal(inner.bare, claim.variable)
     if form.is_Add or not tm.is_random(form):
         return None
-    order.require(inner, Relation(form, ">=", 0))
-    mean, trace = ctx.traced(lambda: nf.normal(inner, Expectation(form, NOTHING, claim.measure)))
+    parts = [form]
+    if not order.nonnegative(inner, form):
+        parts = [x * tm.Indicator(Relation(0, "<", x)) for x in (form, -form)]
+    means = [Expectation(x, NOTHING, claim.measure) for x in parts]
+    mean, trace = ctx.traced(lambda: Add(*(tm.fresh() * nf.normal(inner, x) for x in means)))
     if any(isinstance(item, Obligation) for item in trace):
         return None
     for atom in zero.outer_atoms(mean):

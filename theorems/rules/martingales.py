@@ -99,8 +99,15 @@ def require_true(ctx: Context, value: Expr, u: Symbol, found: drift.Decompositio
     if found.drift.vanishes(ctx) and ctx.attempt(partial(_is_compensated, ctx, value, u, measure)):
         return
     trend = counting.as_term(ctx, found.drift, ctx.range(u).lower, u)
-    if not growth.integrable(ctx, value - trend, measure):
+    if not growth.integrable(ctx, value - trend, measure) and not _is_a_chance(ctx, value - trend):
         ctx.oblige(Regularity.INTEGRABILITY, owed)
+    elif owed.property != Property.MARTINGALE:
+        growth.require_integrable(ctx, value, measure)
+
+
+def _is_a_chance(ctx: Context, value: Expr) -> bool:
+    """Whether a process stays between 0 and 1, though its terms may be unbounded."""
+    return bool(ctx.attempt(lambda: order.nonnegative(ctx, value) and order.at_most(ctx, value, S.One)))
 
 
 def _is_compensated(ctx: Context, value: Expr, u: Symbol, measure: Measure) -> bool:
@@ -183,6 +190,7 @@ def martingale_mean(
         raise Refusal(f"{end} is not a finite deterministic time")
     filtration = tm.F if field == NOTHING else field.filtration
     judge.require(ctx, Has(process, Property.MARTINGALE, filtration, measure))
+    judge.require(ctx, tm.Measurable(process(field.time), field))
     return True
 
 
@@ -294,6 +302,32 @@ def _is_simpler(part: Expr, value: Expr, u: Symbol) -> bool:
 
     (degree, others), (limit, own) = shape(part), shape(value)
     return bool(degree <= limit and others <= own)
+
+
+@judgement(Relation, "the mean of a martingale", REVUZ_YOR)
+def martingale_from_zero(ctx: Context, claim: Relation) -> bool | None:
+    """A martingale that is 0 at time t has conditional mean 0, given that time, at later ones.
+
+    The terms of the claim are taken together, so none of them needs a compensator of its own.
+    """
+    if claim.op != "=" or ctx.pathwise(claim):
+        return None
+    inner = ctx.plain.fixed.using(x for x in ctx.plain.rules if x != martingale_from_zero)
+    for body, mean in zero.as_one_mean(ctx, claim.left - claim.right):
+        now, end = mean.field.time, shapes.latest(inner, shapes.times_in(inner, body))
+        if end is None or not order.at_most(inner, now, end):
+            continue
+        along, u = inner.bind(now, end)
+        value = running(body, end, u)
+        if not zero.vanishes(inner, tm.substitute(value, {u: now})):
+            continue
+        for filtration in _filtrations_for(along, mean, value, u):
+            found = drift.decompose(along, value, u, filtration, mean.measure)
+            if found.drift.vanishes(along):
+                owed = Has(tm.Path(u, value), Property.MARTINGALE, filtration, mean.measure)
+                require_true(along, value, u, found, owed)
+                return True
+    return None
 
 
 @judgement(Relation, "a martingale with the right terminal value", REVUZ_YOR)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from sympy import Expr
@@ -33,6 +34,7 @@ _BY_DEFINITION = {
 }
 
 EFFORT = 60_000
+MAX_RELATED = 2
 
 Attempt = Callable[[], Fact]
 
@@ -90,6 +92,8 @@ class Search:
 
     def _relation(self, claim: Relation) -> Iterator[Attempt]:
         yield partial(self._from_both_ends, self.model, claim)
+        for earlier in self._related_equations(claim):
+            yield partial(self._from_both_ends, self.model, claim, earlier)
         with suppress(Refusal):
             if solutions := linear.solutions_in(self.model, claim):
                 yield partial(self._from_both_ends, self.model, claim, *solutions)
@@ -97,12 +101,22 @@ class Search:
             return
         if tm.contains(tm.unfold(claim), tm.RandomTime):
             yield partial(self._from_both_ends, background.with_compensators(self.model), claim)
-        closing: list[tuple[Reason, ...]] = [(martingales.terminal_value,)]
+        closing: list[tuple[Reason, ...]] = [(martingales.terminal_value, martingales.martingale_from_zero)]
         closing.append((projections.tower_under_integral,))
         fields = {x.field for x in tm.subterms(tm.unfold(claim)) if isinstance(x, tm.Expectation)}
         closing += [(conditioning.condition_on(x),) for x in tm.ordered(fields - {tm.NOTHING})]
         for rules in closing:
             yield partial(establish, self.model, claim, *rules, *EQUATIONS)
+
+    def _related_equations(self, claim: Relation) -> list[Fact]:
+        """The latest known equations that have an expectation in common with the claim."""
+
+        def means(statement: Statement) -> set[Expr]:
+            return {x for x in tm.subterms(tm.unfold(statement)) if isinstance(x, tm.Expectation)}
+
+        own, known = means(claim), reversed(self.model.facts)
+        related = (x for x in known if isinstance(x.statement, Relation) and own & means(x.statement))
+        return list(islice(related, MAX_RELATED)) if own else []
 
     def _from_both_ends(
         self, model: Model, claim: Relation, *facts: Fact

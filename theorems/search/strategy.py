@@ -15,6 +15,7 @@ from theorems.rules import (
     reflection,
 )
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
+from theorems.rules.convexity import jensen
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
 from theorems.rules.poisson import poisson_law
@@ -49,6 +50,7 @@ STAGES: tuple[Stage, ...] = (
     (by_cox_law, enlargement.conditional_law, differentials.expand_differential),
     (projections.dual_projection, *PATHWISE),
     (projections.project_integrand, by_cox_law),
+    (conditioning.condition_on,),
     (feynman_kac(affine_martingale),),
     (martingales.dynkin,),
     (conditioning.fubini,),
@@ -71,7 +73,7 @@ BARRIERS: tuple[Stage, ...] = (
 
 # These close the gap between the last lines of the two sides.
 EQUATIONS: Stage = (differentials.ito_lemma, differentials.unique_solution)
-INEQUALITIES: Stage = (conditioning.monotonicity,)
+INEQUALITIES: Stage = (conditioning.monotonicity, jensen, martingales.dynkin)
 
 PROCESSES: Stage = (
     martingales.levy,
