@@ -159,7 +159,8 @@ def main() -> None:
     formulas = {name: derived(name) for name in TARGETS}
     module = load(export(list(formulas.values())))
     columns = [measure(name, module[name]) for name in TARGETS]
-    print(table(["", *TARGETS], [[key, *(x[key] for x in columns)] for key in columns[0]]), "\n")
+    speeds = [[key, *(x[key] for x in columns)] for key in columns[0]]
+    print(table(["", *TARGETS], speeds), end="\n\n")
     rows = [
         [
             f"{name}, {', '.join(f'{key} = {value:g}' for key, value in change.items())}",
