@@ -49,7 +49,7 @@ class _Effort:
 
 _QUICK = _Effort(steps=18_000, trial=15_000, before=1, after=2, outcomes=3, paths=2, finite=0.02)
 _PLAIN = replace(_QUICK, steps=100_000, trial=60_000)
-_FULL = _Effort(steps=900_000, trial=300_000, before=5, after=60, outcomes=12, paths=5, finite=1)
+_FULL = _Effort(steps=650_000, trial=300_000, before=5, after=60, outcomes=12, paths=5, finite=1)
 
 
 def refute(
