@@ -94,7 +94,8 @@ def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         yield (_lt(0, atom),)
     elif isinstance(atom, exp):
         x = atom.args[0]
-        yield from [(_lt(0, atom),), (_le(1 + x, atom),), *_same_order(x, 0, atom, 1)]
+        yield (Relation(0, "<" if order.is_finite(ctx, x) else "<=", atom),)
+        yield from [(_le(1 + x, atom),), *_same_order(x, 0, atom, 1)]
         yield (tm.equal(x, 0), _lt(1 + x, atom))
     elif isinstance(atom, log):
         x = atom.args[0]
@@ -214,6 +215,8 @@ def _of_process(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     process, time = processes.reading(atom) or (None, None)
     if process is None or isinstance(atom, tm.Integral):
         return
+    if isinstance(atom, tm.Frozen) and not order.nonnegative(ctx, time):
+        return
     is_left = isinstance(atom, tm.Left)
     for _, trace in processes.stated(ctx, process, Property.NONNEGATIVE, time):
         ctx.note(*trace)
@@ -306,6 +309,8 @@ def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:
         x, y = first.args[0], second.args[0]
         defined = (_le(x, 0), _le(y, 0)) if isinstance(first, log) else ()
         clauses = _same_order(x, y, first, second)
+        if isinstance(first, exp) and x + y == 0:
+            clauses.append((tm.equal(first, Pow(second, -1, evaluate=False)),))
         if isinstance(first, log):
             for a, b, rise in (x, y, second - first), (y, x, first - second):
                 clauses.append((tm.equal(a, b), _lt(a * rise, b - a)))

@@ -28,6 +28,7 @@ _UNKNOWNS = (
     tm.JumpProduct,
     tm.Sum,
     tm.Frozen,
+    tm.Limit,
 )
 
 
@@ -130,7 +131,8 @@ def _slots(atom: Expr) -> tuple[Expr, ...]:
     if isinstance(atom, tm.Evaluation):
         return (atom.time,)
     if isinstance(atom, tm.Expectation):
-        return (atom.field.time, *(event.left for event in indicators.split(atom.body)[0]))
+        events = indicators.split(atom.body)[0]
+        return (atom.field.time, *(x.right if tm.is_random(x.left) else x.left for x in events))
     if isinstance(atom, tm.Call):
         return tuple(atom.arguments)
     if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct):
@@ -209,6 +211,8 @@ def _instance(ctx: Context, equation: Equation, atom: Expr) -> Expr | None:
     if isinstance(head, tm.Call) and isinstance(atom, tm.Call) and head.function == atom.function:
         for index, (has, wants) in enumerate(zip(head.orders, atom.orders, strict=True)):
             x = head.arguments[index]
+            if sum(x in tm.free(argument) for argument in head.arguments) > 1:
+                continue
             spans = [order.holds(ctx, Relation(a, "<", b)) for u, a, b in equation.ranges if u == x]
             for _ in range(wants - has if any(spans) and not tm.is_random(value) else 0):
                 head, value = head.partial(index), tm.Derivative(x, value, x)

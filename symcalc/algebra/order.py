@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Add, Expr, Min, Mul, Pow, S, exp
 
 from symcalc import terms as tm
-from symcalc.algebra import bounds, equations, indicators, rational, smt
+from symcalc.algebra import bounds, equations, expectations, indicators, rational, smt, zero
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Obligation
@@ -80,6 +80,8 @@ def _holds(ctx: Context, relation: Relation) -> bool:
     left, op, right = relation.left, relation.op, relation.right
     if left.is_infinite or right.is_infinite:
         return _with_infinity(ctx, left, op, right)
+    if op in ("<", "!=") and may_tie_at_infinity(ctx, relation):
+        return False
     try:
         gap, trace = ctx.traced(lambda: nf.normal(ctx, right - left))
     except Refusal:
@@ -112,20 +114,52 @@ def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
     if op == "<=":
         return True
     other = right if left.is_infinite else left
-    if not may_be_infinite(other):
+    if not may_be_infinite(other) or (not isinstance(other, tm.RandomTime) and is_finite(ctx, other)):
         return op != "="
     return smt.atoms(other) == (other,) and refutes(ctx, Relation(left, op, right).negated)
 
 
 def may_be_infinite(value: Expr) -> bool:
     """Whether a term involves a random time, or something read at infinity."""
-    return any(isinstance(x, tm.RandomTime) or x.has(S.Infinity) for x in smt.atoms(value))
+    ends = S.Infinity, S.NegativeInfinity
+    return any(expectations.random_times(x) or x.has(*ends) for x in smt.atoms(value))
+
+
+def is_finite(ctx: Context, value: Expr) -> bool:
+    """Whether no random time or range that may be infinite makes the term so."""
+    if value.is_infinite:
+        return False
+    if isinstance(value, tm.RandomTime):
+        return holds(ctx, Relation(value, "<", S.Infinity)) or ceiling(ctx, value) is not None
+    if isinstance(value, Min):
+        return any(is_finite(ctx, part) for part in value.args)
+    if isinstance(value, tm.Evaluation):
+        return is_finite(ctx, value.time)
+    if isinstance(value, tm.Binder | tm.Call):
+        parts = value.arguments if isinstance(value, tm.Call) else value.outside
+        return all(is_finite(ctx, x) for x in parts if isinstance(x, Expr))
+    if isinstance(value, tm.Record):
+        return True
+    events, rest = indicators.split(value)
+    if events:
+        return is_finite(ctx.assume(*events), rest)
+    return all(is_finite(ctx, part) for part in value.args if isinstance(part, Expr))
+
+
+def may_tie_at_infinity(ctx: Context, relation: Relation) -> bool:
+    """Whether a time that may be infinite stands on both sides, where it cannot be cancelled."""
+    if not all(tm.contains(side, tm.RandomTime) for side in (relation.left, relation.right)):
+        return False
+    shared = set(zero.outer_atoms(relation.left)) & set(zero.outer_atoms(relation.right))
+    return any(isinstance(x, tm.RandomTime) for x in shared) and not (
+        is_finite(ctx, relation.left) or is_finite(ctx, relation.right)
+    )
 
 
 def _by_terms(ctx: Context, gap: Expr, strict: bool) -> bool:
     """Every monomial is a product of nonnegative factors, on its own events."""
     if isinstance(gap, exp):
-        return True
+        return not strict or is_finite(ctx, gap)
     if not (gap.is_Add or gap.is_Mul or gap.is_Pow) or len(smt.atoms(gap)) > MAX_ATOMS:
         return False
     parts = Add.make_args(gap)

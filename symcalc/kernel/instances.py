@@ -72,6 +72,7 @@ def instance(ctx: Context, lemma: Fact, mapping: Mapping[Any, Any]) -> Statement
 def at_values(ctx: Context, fact: Fact, values: Mapping[Symbol, Expr]) -> Statement:
     """A fact of this model, proved for symbols of its own, at other values of those symbols."""
     images = {old: _image(old, new) for old, new in values.items()}
+    ctx = ctx.sure  # a hypothesis must hold almost surely, not just on the supposed events
     for hypothesis in fact.scope:
         carried = tm.unfold(tm.substitute(hypothesis, images))
         if hypothesis in fact.hypotheses:

@@ -192,7 +192,7 @@ def _power(ctx: Context, value: Expr, measure: Measure) -> Growth:
     if size == Growth.BOUNDED and not tm.contains(base, (tm.Process, tm.Variable, tm.Expectation)):
         # A continuous function of times that range over a compact set.
         moving = tm.free(base) & ctx.variables or tm.is_random(base)
-        if not moving or (powers.is_continuous(base) and order.nonzero(ctx.closure, base)):
+        if not moving or (powers.is_continuous(base) and _stays_off_zero(ctx, base)):
             return Growth.BOUNDED
     if isinstance(base, tm.Evaluation) and order.ceiling(ctx, base.time) is not None:
         logarithm = equations.logarithm_growth(ctx.sure, base.process, measure)
@@ -201,6 +201,17 @@ def _power(ctx: Context, value: Expr, measure: Measure) -> Growth:
     if order.at_most(ctx, S.One, base):
         return size if isinstance(value, log) else Growth.BOUNDED
     return Growth.UNKNOWN
+
+
+def _stays_off_zero(ctx: Context, base: Expr) -> bool:
+    """A random time is never 0, but it may come as near to 0, or to its bound, as one likes."""
+    inner = ctx
+    for time in tm.ordered(base.atoms(tm.RandomTime)):
+        if (end := order.ceiling(ctx, time)) is None:
+            return False
+        inner, u = inner.bind(0, end)
+        base = tm.substitute(base, {time: u})
+    return order.nonzero(inner.closure, base)
 
 
 def _integral(ctx: Context, value: tm.Integral, measure: Measure) -> Growth:
@@ -226,6 +237,10 @@ def _integral(ctx: Context, value: tm.Integral, measure: Measure) -> Growth:
 
 def _reading(ctx: Context, value: Expr, measure: Measure) -> Growth:
     process, time = processes.reading(value) or (None, None)
+    if isinstance(value, tm.Frozen) and not order.nonnegative(ctx, time):
+        inner, x = ctx.sure.bind(S.NegativeInfinity)
+        within = order.at_most(inner, Abs(process(x)), S.One)
+        return Growth.BOUNDED if within else Growth.UNKNOWN
     for _, trace in processes.stated(ctx.closure, process, Property.BOUNDED, time):
         ctx.note(*trace)
         return Growth.BOUNDED

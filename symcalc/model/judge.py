@@ -66,7 +66,10 @@ def in_integral_form(relation: Relation) -> Relation:
 def _relation(ctx: Context, relation: Relation) -> bool:
     relation = in_integral_form(relation).ascending
     if relation.left.is_infinite or relation.right.is_infinite:
-        return order.holds(ctx, relation)
+        strict = relation.op in ("<", "!=")
+        return order.holds(ctx, relation) and (not strict or _exists(ctx, relation))
+    if relation.op in ("<", "!=") and order.may_tie_at_infinity(ctx, relation):
+        return False
     gap = relation.right - relation.left
     if relation.op == "=":
         return zero.vanishes(ctx, gap)
@@ -110,7 +113,8 @@ def _has(ctx: Context, has: Has) -> bool:
     }.get(kind)
     if test is not None:
         return any(
-            filtrations.determined(inner, form, has.measure) and test(inner, form, u, has.filtration)
+            filtrations.determined(inner, has.filtration(u), has.measure)
+            and test(inner, form, u, has.filtration)
             for form in forms
         )
     if kind != Property.BROWNIAN and any(u not in tm.free(x) and not tm.is_random(x) for x in forms):
@@ -228,7 +232,8 @@ def _density(ctx: Context, claim: tm.Density) -> bool:
 
 def _integrable(ctx: Context, claim: tm.Integrable) -> bool:
     inner = ctx.fixed
-    return _converges(inner, claim.variable) and (
+    constants = (x for x in zero.outer_atoms(claim.variable) if not tm.is_random(x))
+    return all(_converges(inner, x) for x in constants) and (
         growth.integrable(inner, claim.variable, claim.measure)
         or growth.integrable(inner, nf.normal(inner, claim.variable), claim.measure)
     )
@@ -286,13 +291,22 @@ _BY_INSPECTION: dict[type, Callable[[Context, Any], bool]] = {
 }
 
 
-def _converges(ctx: Context, value: Expr) -> bool:
-    """A deterministic integral counts as a constant elsewhere, but here its convergence is asked."""
-    for node in zero.outer_atoms(value):
-        if isinstance(node, tm.Integral | tm.Sum) and not tm.is_random(node):
-            if any(limit.is_infinite for limit in node.outside):
-                return False
-            inner, u = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
-            if not paths.path_is(inner, node.open(u)[1], u, Property.LOCALLY_BOUNDED):
-                return False
-    return True
+def _exists(ctx: Context, relation: Relation) -> bool:
+    """Whether all the means and integrals that a relation compares with infinity converge."""
+    return all(_converges(ctx, x) for side in relation.args[::2] for x in zero.outer_atoms(side))
+
+
+def _converges(ctx: Context, node: Expr) -> bool:
+    """A mean or an integral counts as a number elsewhere, but here its convergence is asked."""
+    if isinstance(node, tm.Expectation):
+        return follows(ctx.fixed, tm.Integrable(node.body, node.measure))
+    if not isinstance(node, tm.Integral | tm.Sum):
+        return True
+    if any(limit.is_infinite for limit in node.outside):
+        return False
+    inner, u = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
+    body = node.open(u)[1]
+    means = (x for x in zero.outer_atoms(body) if isinstance(x, tm.Expectation))
+    return paths.path_is(inner, body, u, Property.LOCALLY_BOUNDED) and all(
+        growth.integrable(inner, x.body, x.measure) for x in means
+    )

@@ -141,7 +141,7 @@ def _surely_comes(ctx: Context, time: Expr) -> bool:
     cox = filtrations.cox(ctx, time)
     along, u = ctx.bare.bind()
     hazard = cox.hazard(u) if cox else None
-    if not isinstance(hazard, tm.Integral) or not hazard.is_lebesgue:
+    if not isinstance(hazard, tm.Integral) or not hazard.is_lebesgue or hazard.upper != u:
         return False
     rate = nf.normal(along, hazard.open(u)[1])
     floors = [indicators.split(part)[1] for part in Add.make_args(rate)]

@@ -1,0 +1,137 @@
+"""Each false statement here is a small step from a true one. The marks are model-labelled."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+
+import pytest
+from sympy import Min, exp, oo, tanh
+
+from symcalc import E, F, Has, Model, P, Refusal, always, equal, establish, indicator, integral
+from symcalc.kernel.infer import rewrite
+from symcalc.terms import NOTHING, Immersed, Integrable, Relation, path, probability
+from theorems import prove
+from theorems.rules.enlargement import conditional_law
+from theorems.rules.martingales import martingale_mean, zero_drift
+
+
+@pytest.fixture(scope="module")
+def x():
+    m = Model()
+    t, T = m.times("t <= T")
+    names = {"X": m.process("X", "continuous"), "W": m.brownian("W"), "Y": m.variable("Y")}
+    return SimpleNamespace(
+        m=m, t=t, T=T, tau=m.random_time(), sigma=m.random_time("sigma"), **names
+    )
+
+
+def below(smaller, larger):
+    return Relation(smaller, "<", larger)
+
+
+def law_rises_to(x, point):
+    law = path(lambda level: probability(Relation(x.Y, "<=", level)))
+    return Relation(law(0), "<=", law(point))
+
+
+# The false statement, then the true one.
+PAIRS: dict[str, Callable] = {
+    "a finite second moment": lambda x: [below(E(y(x.t) ** 2), oo) for y in (x.X, x.W)],
+    "a finite mean time": lambda x: [below(E(y), oo) for y in (x.tau, x.Y)],
+    "an integral up to a pole": lambda x: [
+        below(integral(lambda u: 1 / u, start, 2), oo) for start in (0, 1)
+    ],
+    "the earlier of two times is finite": lambda x: [
+        below(Min(x.tau, y), oo) for y in (x.sigma, x.T)
+    ],
+    "an integral up to a random time is finite": lambda x: [
+        below(integral(x.X, 0, end), oo) for end in (x.tau, x.T)
+    ],
+    "a positive discount factor": lambda x: [below(0, exp(-y)) for y in (x.tau, Min(x.tau, x.T))],
+    "a positive mean discount factor": lambda x: [below(0, E(exp(-y))) for y in (x.tau, x.Y)],
+    "a chance to survive for ever": lambda x: [
+        below(0, exp(-integral(x.X, 0, end))) for end in (oo, x.T)
+    ],
+    "a delay comes later": lambda x: [below(y, y + 1) for y in (x.tau, x.Y)],
+    "the reciprocal of a time": lambda x: [
+        Integrable(indicator(x.tau <= x.T) / (x.tau + shift), P) for shift in (0, x.T + 1)
+    ],
+    "a continuous mean": lambda x: [
+        Has(lambda t, y=y: E(y(t) ** 2), "continuous") for y in (x.X, x.W)
+    ],
+    "a distribution function below zero": lambda x: [
+        law_rises_to(x, point) for point in (x.W(x.t), x.tau)
+    ],
+}
+
+# The first of each pair is derived only up to integrability.
+UNBOUNDED: dict[str, Callable] = {
+    "a large drift": lambda x: [
+        Has(lambda t, y=y: x.W(t) + integral(lambda u: y(u) ** 2, 0, t), "submartingale")
+        for y in (x.X, x.W)
+    ],
+    "a large terminal value": lambda x: [
+        Has(lambda t, k=k: E(exp(x.W(x.T) ** k), F(t)), "martingale") for k in (4, 1)
+    ],
+}
+
+
+def only_the_second(model, false, true, *reasons):
+    with pytest.raises(Refusal):
+        establish(model, false, *reasons)
+    assert not establish(model, true, *reasons).obligations
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_only_the_true_one_is_derived(x, name):
+    only_the_second(x.m, *PAIRS[name](x))
+
+
+@pytest.mark.parametrize("name", UNBOUNDED)
+def test_a_martingale_property_needs_a_finite_mean(x, name):
+    doubtful, true = (establish(x.m, claim, zero_drift) for claim in UNBOUNDED[name](x))
+    assert [owed.kind for owed in doubtful.obligations] == ["integrability"]
+    assert not true.obligations
+
+
+def test_an_identity_on_the_diagonal_gives_no_partial_derivative():
+    m = Model()
+    t, f, g, r = m.t, m.function("f", ("t", "T")), m.function("g", ("t", "T")), m.function("r")
+    m.assume(always(lambda u: equal(f(u, u), r(u))), always(lambda u: equal(g(u, 1), r(u))))
+    only_the_second(m, *(equal(y.partial(0), r(t).partial(0)) for y in (f(t, t), g(t, 1))))
+
+
+def test_a_random_range_is_no_hypothesis(x):
+    def certain(u):
+        return equal(probability(below(u - 1, x.tau)), 1)
+
+    with pytest.raises(Refusal):
+        prove(x.m, always(certain, until=x.tau))
+    assert not prove(x.m, always(certain, until=0.5)).obligations
+
+
+def test_a_martingale_may_start_at_random():
+    for trivial in False, True:
+        m = Model(trivial_start=trivial)
+        M = m.process("M", "martingale")
+        claim, rule = equal(E(M(m.t)), M(0)), martingale_mean(M, m.t, NOTHING)
+        if trivial:
+            assert not establish(m, claim, rule).obligations
+        else:
+            with pytest.raises(Refusal):
+                establish(m, claim, rule)
+
+
+def test_a_hazard_that_stops_leaves_mass_at_infinity():
+    m = Model()
+    rare = m.cox_time(hazard=lambda t: integral(1, 0, Min(t, 1)), name="rare")
+    for time, changes in (rare, False), (m.cox_time(1), True):
+        mean = E(tanh(time))
+        assert (rewrite(m, mean, conditional_law).right != mean) == changes
+
+
+def test_a_measure_says_nothing_of_a_larger_filtration():
+    m = Model()
+    W, G = m.brownian("W"), m.filtration("G")
+    Q = m.measure("Q", lambda t: exp(W(t) - t / 2))
+    m.assume(Immersed(F, G, P))
+    only_the_second(m, *(Has(W, "semimartingale", each, Q) for each in (G, F)))
