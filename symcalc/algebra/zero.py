@@ -137,6 +137,9 @@ def replaced(form: Expr, old: Expr, new: Expr) -> Expr:
         return new
     if isinstance(form, tm.Call):
         return tm.Call(form.function, form.orders, [replaced(x, old, new) for x in form.arguments])
+    if isinstance(form, tm.Indicator):
+        left, op, right = form.event.args
+        return tm.Indicator(Relation(replaced(left, old, new), op, replaced(right, old, new)))
     if isinstance(form, tm.Record) or not form.has(old):
         return form
     return form.func(*(replaced(part, old, new) for part in form.args))

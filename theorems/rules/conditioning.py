@@ -81,7 +81,7 @@ def independence(ctx: Context, node: Expectation) -> Expr | None:
         own = [
             factor
             for factor in Mul.make_args(node.body)
-            if not tm.is_random(_through(factor, stated.variable, x))
+            if not tm.is_random(zero.replaced(factor, stated.variable, x))
         ]
         alone, rest = Mul(*own), node.body / Mul(*own)
         if not own or (rest == 1 and node.field == NOTHING):
@@ -94,13 +94,6 @@ def independence(ctx: Context, node: Expectation) -> Expr | None:
         ctx.note(source)
         return Expectation(alone, NOTHING, node.measure) * Expectation(rest, *node.args[1:])
     return None
-
-
-def _through(value: Expr, variable: Expr, x: Expr) -> Expr:
-    if isinstance(value, tm.Indicator):
-        sides = (zero.replaced(side, variable, x) for side in (value.event.left, value.event.right))
-        return tm.indicator(Relation(next(sides), value.event.op, next(sides)))
-    return zero.replaced(value, variable, x)
 
 
 @rewrite(Expectation, "Fubini's theorem", KALLENBERG)
@@ -116,7 +109,7 @@ def fubini(ctx: Context, node: Expectation) -> Expr | None:
             continue
         inner, u = ctx.fixed.bind(lower, upper)
         _, body, integrator = inside.open(u)
-        if not paths.monotone(inner, integrator, u, 1):
+        if not any(paths.monotone(inner, integrator, u, sign) for sign in (1, -1)):
             continue
         finite = not (lower.is_infinite or upper.is_infinite)
         if not (finite and growth.integrable(inner, others * body, node.measure)):

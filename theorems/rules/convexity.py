@@ -30,7 +30,7 @@ def jensen(ctx: Context, claim: Relation) -> bool | None:
         (variable,) = unknown
         is_positive = order.positive(inner, variable)
         along, x = inner.bare.bind(0 if is_positive else S.NegativeInfinity, ends="(]")
-        function = tm.substitute(form, {variable: x})
+        function = zero.replaced(form, variable, x)
         if not measurability.measurable(along, function, mean.field) or not _is_convex(along, function, x):
             continue
         growth.require_integrable(inner, variable, mean.measure)
