@@ -77,6 +77,8 @@ def _quantified(ctx: Context, atom: Expr) -> Found:
 @query
 def _of_atom(ctx: Context, atom: Expr) -> Found:
     sources: list[Callable[[], Any]] = [lambda: _by_function(ctx, atom)]
+    if isinstance(atom, log):
+        sources.append(partial(passages.start_bounds, ctx, atom))
     if isinstance(atom, tm.Node):
         kinds = (_of_call, _of_expectation, _of_accumulation, _of_process, _of_survival)
         sources += [partial(kind, ctx, atom) for kind in (*kinds, passages.bounds)]

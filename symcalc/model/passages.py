@@ -67,6 +67,15 @@ def bounds(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
                     yield (Relation(0, "<", form),)
 
 
+def start_bounds(ctx: Context, atom: log) -> Iterator[smt.Clause]:
+    """The gap of a hitting time starts positive in logarithms too."""
+    for stated, source in ctx.knowledge.stated(Hitting):
+        if tm.free(atom) <= tm.free(stated):
+            form = logarithmic(ctx.sure, nf.normal(ctx.sure, stated.gap(0)))
+            if form is not None and form.has(atom) and ctx.note(source):
+                yield (Relation(0, "<", form),)
+
+
 def extremum(ctx: Context, node: Extremum) -> Expr:
     """The normal form: constants come out, and a monotone path has its extremes at the ends."""
 

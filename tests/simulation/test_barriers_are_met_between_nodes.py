@@ -4,31 +4,14 @@ import pytest
 import sympy
 from scipy.stats import norm
 
-from codegen.simulation.laws import NODE, Passage
-from codegen.simulation.lowering import Lowering
 from symcalc import terms as tm
 from symcalc.model.model import Model
 from symcalc.terms import E, d, indicator, integral, probability
 from tests.simulation.models import assert_estimates, defined
 
 
-@pytest.fixture
-def barrier_time(monkeypatch):
-    """Declare the first time at which a process is at or below a level, by giving its law."""
-    distances, declared = {}, Lowering._law
-
-    def law(self, source):
-        if source in distances:
-            return Passage(self.lower(self.setting.fix(distances[source])(NODE)))
-        return declared(self, source)
-
-    def declare(model, process, level):
-        time = model.random_time()
-        distances[time] = tm.path(lambda t: tm.path(process)(t) - tm.path(level)(t))
-        return time
-
-    monkeypatch.setattr(Lowering, "_law", law)
-    return declare
+def barrier_time(model, process, level):
+    return model.hitting_time(lambda t: tm.path(process)(t) <= tm.path(level)(t))
 
 
 def discounted_hit(x, drift, sigma, rate, s):
@@ -40,7 +23,7 @@ def discounted_hit(x, drift, sigma, rate, s):
     )
 
 
-def test_two_steps_suffice_for_a_brownian_motion_with_drift(barrier_time):
+def test_two_steps_suffice_for_a_brownian_motion_with_drift():
     m = Model()
     W = m.brownian("W")
     tau = barrier_time(m, lambda t: 1 + t / 5 + W(t), 0)
@@ -50,7 +33,7 @@ def test_two_steps_suffice_for_a_brownian_motion_with_drift(barrier_time):
     assert_estimates(paid, {}, discounted_hit(1, 0.2, 1, 1, 3), within=0.09, steps=2)
 
 
-def test_a_firm_is_worth_its_moving_barrier_at_default(barrier_time):
+def test_a_firm_is_worth_its_moving_barrier_at_default():
     m = Model()
     t, T = m.times("t < T")
     W = m.brownian("W")
@@ -63,7 +46,7 @@ def test_a_firm_is_worth_its_moving_barrier_at_default(barrier_time):
     assert_estimates(recovery, {"V": 100, "t": 1, "T": 5}, truth, within=0.05, steps=4)
 
 
-def test_martingales_stopped_at_a_barrier_keep_their_mean(barrier_time):
+def test_martingales_stopped_at_a_barrier_keep_their_mean():
     m = Model()
     W, Z = m.brownians("W Z", 0.8)
     stop = sympy.Min(barrier_time(m, W, -0.5), 1)
@@ -73,7 +56,7 @@ def test_martingales_stopped_at_a_barrier_keep_their_mean(barrier_time):
     )
 
 
-def test_a_jump_passes_the_barrier_and_overshoots(barrier_time):
+def test_a_jump_passes_the_barrier_and_overshoots():
     m = Model()
     N = m.poisson("N", 1)
     tau = barrier_time(m, lambda t: 1.5 - N(t), 0)
@@ -82,7 +65,7 @@ def test_a_jump_passes_the_barrier_and_overshoots(barrier_time):
 
 
 @pytest.mark.parametrize("rate", [0, 0.1])
-def test_a_perpetual_claim_on_a_barrier(barrier_time, rate):
+def test_a_perpetual_claim_on_a_barrier(rate):
     m = Model()
     W = m.brownian("W")
     tau = barrier_time(m, lambda t: 1 + t / 2 + W(t), 0)

@@ -7,7 +7,7 @@ from sympy import Add, Expr, Mul, Pow, S, Symbol, exp, log, pi
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order, zero
+from symcalc.algebra import order, rational, zero
 from symcalc.errors import Refusal
 from symcalc.model import paths
 from symcalc.model.context import Context
@@ -135,9 +135,9 @@ def _decays(ctx: Context, monomial: Expr, x: Symbol) -> bool:
     if terms is None:
         return False
     for k in sorted((k for k in terms if k > 0), reverse=True):
-        if order.positive(ctx, -terms[k]):
+        if order.positive(ctx, decay := -rational.cancelled(terms[k])):
             return True
-        if not (zero.vanishes(ctx, terms[k]) or order.nonnegative(ctx, -terms[k])):
+        if not order.nonnegative(ctx, decay):
             return False
     # Without an exponential, an oscillating integrand may converge only conditionally.
     return not oscillates and order.positive(ctx, -degree)

@@ -167,6 +167,8 @@ def exponential_stopping(ctx: Context, node: Expectation, propose: Exponent) -> 
     filtration = tm.F if node.field == tm.NOTHING else node.field.filtration
     judge.require(ctx.sure, tm.StoppingTime(stated.time, filtration))
     order.require(along, Relation(v, "!=", 0))
+    if c.has(S.ImaginaryUnit):
+        raise Refusal(f"the exponent {c} is not real")
     for root in (x for x in c.atoms(Pow) if not x.exp.is_Integer):
         order.require(along, Relation(0, "<=", root.base))
     if u in tm.free(c) or tm.is_random(c) or not zero.vanishes(along, rate + c * mu + c**2 * v / 2):

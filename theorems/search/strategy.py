@@ -16,10 +16,16 @@ from theorems.rules import (
 )
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
 from theorems.rules.convexity import jensen
+from theorems.rules.comparison import monotone_integral
+from theorems.rules.densities import conditional_density, density_criterion
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
+from theorems.rules.initial import binomial_mean
+from theorems.rules.last_times import after_last_maximum, last_passage
 from theorems.rules.poisson import poisson_law
+from theorems.rules.random_times import honest_decomposition, honest_survival, stopped_decomposition
 from theorems.rules.real_functions import limit_laws
+from theorems.rules.suprema import law_of_maximum, long_run, stopping_at_level
 from theorems.solvers.antiderivatives import antiderivative, antidifference
 from theorems.solvers.exponents import lower_root
 from theorems.solvers.riccati import affine_martingale
@@ -44,6 +50,7 @@ STAGES: tuple[Stage, ...] = (
     (projections.optional_stopping,),
     (enlargement.no_later_news, by_cox_law),
     (gaussian_mean(antiderivative),),
+    (binomial_mean, conditional_density, honest_survival),
     (conditioning.bayes,),
     (enlargement.immersion,),
     (conditioning.split_at_default, by_key_lemma),
@@ -59,21 +66,34 @@ STAGES: tuple[Stage, ...] = (
     (gaussian_density(antiderivative),),
 )
 
-# These come first where there is a hitting time or the extremum of a path.
+# These come first where there is a hitting time, a last time or the extremum of a path.
 BARRIERS: tuple[Stage, ...] = (
+    (last_passage,),
+    (stopping_at_level, long_run),
+    (law_of_maximum,),
     (passages.value_at_passage,),
     (passages.no_fixed_passage,),
     (passages.exponential_stopping(lower_root),),
     (passages.layer_cake,),
     (passages.passage_event,),
     (passages.freeze_level,),
-    (reflection.reflection,),
     (reflection.cameron_martin,),
+    (reflection.reflection,),
 )
 
 # These close the gap between the last lines of the two sides.
 EQUATIONS: Stage = (differentials.ito_lemma, differentials.unique_solution)
-INEQUALITIES: Stage = (conditioning.monotonicity, jensen, martingales.dynkin)
+INEQUALITIES: Stage = (conditioning.monotonicity, monotone_integral, jensen, martingales.dynkin)
+
+# These carry a local martingale into a filtration in which it is not immersed.
+ENLARGEMENTS: Stage = (
+    stopped_decomposition,
+    honest_decomposition,
+    density_criterion,
+    after_last_maximum,
+    martingales.zero_drift,
+    projections.optional_is_predictable,
+)
 
 PROCESSES: Stage = (
     martingales.levy,
