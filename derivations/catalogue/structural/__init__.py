@@ -1,0 +1,1 @@
+"""Structural models: default is the first passage of the value of the firm."""
