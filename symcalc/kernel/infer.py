@@ -59,6 +59,8 @@ def establish(model: Model, statement: Any, *reasons: Reason) -> Fact:
     def work() -> bool:
         inner = ctx
         if isinstance(plain, Relation):
+            if judge.as_differentials(ctx, plain):
+                return True
             inner = _where_defined(ctx, judge.in_integral_form(plain).args[::2])
         if judge.follows(inner, plain):
             return True

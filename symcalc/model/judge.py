@@ -43,6 +43,12 @@ def by_rule(ctx: Context, statement: Statement) -> bool:
     )
 
 
+def as_differentials(ctx: Context, relation: Relation) -> bool:
+    """Try the rules that take an equation between differentials as it is written."""
+    rules = (x for x in ctx.rules if isinstance(x, Judgement) and x.shape is tm.Differential)
+    return any(nf.apply(ctx, rule, relation) is True for rule in rules)
+
+
 def explain(ctx: Context, statement: Statement) -> None:
     """Leave notes of what the rules were missing for a statement that does not follow."""
     inner, _, core = equations.quantified(ctx, statement)

@@ -15,6 +15,8 @@ from symcalc.errors import ModelError
 from symcalc.terms import TIME, F, Filtration, Has, Measure, P, Process, Relation, Statement
 
 T = TypeVar("T")
+# Beyond this, the bounds on each correlation are left implicit in the declaration.
+MAX_STATED_CORRELATIONS = 15
 
 
 class Model:
@@ -147,6 +149,8 @@ class Model:
         self.assume(tm.Brownian(processes, matrix.tolist(), F))
         least = S.NegativeOne / max(size - 1, 1) if len(entries) == 1 else -1
         bounds = ((Relation(least, "<=", x), Relation(x, "<=", 1)) for x in entries if x != 0)
+        if len(entries) > MAX_STATED_CORRELATIONS:
+            return processes
         self.assume(*(relation for pair in bounds for relation in pair))
         return processes
 

@@ -114,7 +114,7 @@ def differential_time(form: Expr) -> Symbol:
 def integrated(form: Any, time: Symbol) -> Expr:
     """The integral over (0, time] of a sum of differentials. `dX dY` stands for `d[X, Y]`."""
     total = []
-    for factors, coefficient in _collect(term(form)).items():
+    for factors, coefficient in coefficients(term(form)).items():
         if coefficient == 0:
             continue
         if not factors:
@@ -126,7 +126,7 @@ def integrated(form: Any, time: Symbol) -> Expr:
     return Add(*total)
 
 
-def _collect(form: Expr) -> dict[tuple[Process, ...], Expr]:
+def coefficients(form: Expr) -> dict[tuple[Process, ...], Expr]:
     """The coefficient of each product of differentials."""
     if not contains(form, Differential):
         return {(): form}
@@ -135,7 +135,7 @@ def _collect(form: Expr) -> dict[tuple[Process, ...], Expr]:
     parts: dict[tuple[Process, ...], list[Expr]] = {}
     if isinstance(form, Add):
         for summand in form.args:
-            for key, value in _collect(summand).items():
+            for key, value in coefficients(summand).items():
                 parts.setdefault(key, []).append(value)
         return {key: Add(*values) for key, values in parts.items()}
     if isinstance(form, Mul):
@@ -144,8 +144,8 @@ def _collect(form: Expr) -> dict[tuple[Process, ...], Expr]:
         head, rest = form.base, form.base ** (form.exp - 1)
     else:
         raise ModelError(f"{form} is not a sum of differentials with coefficients")
-    tail = _collect(rest)
-    for first, a in _collect(head).items():
+    tail = coefficients(rest)
+    for first, a in coefficients(head).items():
         for second, b in tail.items():
             parts.setdefault(first + second, []).append(a * b)
     return {key: Add(*values) for key, values in parts.items()}

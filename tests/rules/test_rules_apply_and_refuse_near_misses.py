@@ -228,6 +228,15 @@ def ito_lemma_at_a_kink(m):
 
 
 @case
+def relative_differential(m):
+    t, W, N, k = m.t, m.brownian("W"), m.poisson("N", 1), m.constant("k")
+    S = m.sde("S", lambda x: x(t) * d(W))
+    rate = k * d(W) + k * (k - 1) * d(t) / 2
+    wrong = equal(d(S(t) ** k), S(t) ** k * k * d(W)), equal(d(2 ** N(t)), 2 ** N(t) * log(2) * d(N))
+    return equal(d(S(t) ** k), S(t) ** k * rate), [differentials.relative_differential], [S(0) > 0], *wrong
+
+
+@case
 def expand_differential(m):
     t, X, Y = m.t, m.process("X", "finite variation"), m.process("Y", "bounded")
     claim = equal(integral(Y, 0, t, lambda u: X(u) ** 2), 2 * integral(lambda u: Y(u) * X(u), 0, t, X))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from sympy import Add, Expr, Mul, S, Symbol, exp
+from sympy import Add, Expr, Mul, S, Symbol, exp, log
 
 from symcalc import terms as tm
 from symcalc.algebra import equations, integrals, order, zero
@@ -16,6 +16,7 @@ from symcalc.kernel.rules import Judgement, judgement, rewrite
 from symcalc.model import judge, paths, processes
 from symcalc.model.context import Context
 from symcalc.terms import Has, Integral, Property, Relation
+from symcalc.terms.integrals import coefficients
 
 _ACCUMULATED = (Integral, tm.JumpSum, tm.JumpProduct)
 _BRACKETS = (tm.Covariation, tm.ContinuousCovariation)
@@ -43,15 +44,18 @@ def _clocks(form: Expr) -> dict[Symbol, list[Expr]]:
 
 
 @judgement(Relation, "equal differentials", PROTTER)
-def ito_lemma(ctx: Context, claim: Relation) -> bool | None:
+def ito_lemma(ctx: Context, claim: Relation, since: Expr | None = None) -> bool | None:
     """Two semimartingales that agree at one time and have the same differential by Ito's formula
-    agree at all times."""
+    agree at all times.
+
+    `since` is that time, where the search for one should keep away from earlier poles.
+    """
     if claim.op != "=":
         return None
     form = nf.normal(ctx, claim.left - claim.right)
     failure = None
     for symbol, anchors in _clocks(form).items():
-        for anchor in anchors:
+        for anchor in (x for x in anchors if since in (None, x)):
             try:
                 constant, trace = ctx.traced(partial(_is_zero_from, ctx, form, symbol, anchor))
             except Refusal as refusal:
@@ -220,3 +224,31 @@ def change_of_clock(ctx: Context, node: Integral) -> Expr | None:
         raise Refusal(needs=Has(tm.Path(u, clock), Property.INCREASING))
     ends = [tm.Path(u, clock)(end) for end in node.outside]
     return way * Integral(x, function, x, *ends[::way])
+
+
+@judgement(tm.Differential, "the stochastic logarithm", PROTTER)
+def relative_differential(ctx: Context, claim: Relation) -> bool | None:
+    """For a continuous positive semimartingale X = exp(Y), dX = X (dY + d[Y, Y] / 2).
+
+    A product of many powers is thus never multiplied into the terms of its differential.
+    """
+    if claim.op != "=" or not isinstance(claim.left, tm.Differential):
+        return None
+    time, plain = claim.left.time, _one_level_down(ctx)
+    along, u = plain.bind(0, time)
+    value = claim.left.process(u)
+    powers = [factor.as_base_exp() for factor in Mul.make_args(value)]
+    for base, _ in powers:
+        order.require(along, Relation(base, ">", 0))
+    logarithm = ito.change(along, Add(*(k * log(base) for base, k in powers)), u)
+    noise = ito.covariation(along, logarithm.flow, logarithm.flow, u)
+    parts, continuous = [(S.One, logarithm.flow), (S.Half, noise)], logarithm.jump == 0
+    form = claim.right / claim.left.process(time)
+    for drivers, weight in coefficients(form).items():
+        if len(drivers) != 1 or tm.is_random(weight):
+            return None
+        found = ito.change(along, drivers[0](u), u)
+        weight = nf.normal(along, tm.substitute(weight, {time: u}))
+        parts.append((-weight, found.flow))
+        continuous = continuous and found.jump == 0
+    return continuous and ito.Change(u, ito.combined(along, parts), S.Zero).vanishes(along)

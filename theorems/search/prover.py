@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Mul, S
 
 from symcalc import terms as tm
 from symcalc.errors import Refusal
@@ -23,9 +23,11 @@ from symcalc.terms import Has, Property, Relation, Statement
 from theorems import linear
 from theorems.lemmas.bridge import bridges
 from theorems.lemmas.compensator import survival_martingale
-from theorems.rules import conditioning, enlargement, martingales, projections
+from theorems.rules import conditioning, differentials, enlargement, martingales, projections
+from theorems.rules.joint_laws import no_ties
 from theorems.search import background, evaluation
-from theorems.search.strategy import EQUATIONS, INEQUALITIES, PATHWISE, PROCESSES
+from theorems.search.last_times import survival_laws
+from theorems.search.strategy import ENLARGEMENTS, EQUATIONS, INEQUALITIES, PATHWISE, PROCESSES
 
 _BY_DEFINITION = {
     Property.MARTINGALE: "=",
@@ -35,6 +37,8 @@ _BY_DEFINITION = {
 
 EFFORT = 60_000
 MAX_RELATED = 2
+
+_DRIFTS = (tm.Bracket, tm.Covariation, tm.ConditionalDensity)
 
 Attempt = Callable[[], Fact]
 
@@ -66,6 +70,9 @@ class Search:
         """Proofs in one step come first."""
         claim = self.claim
         rules = (*PATHWISE, *EQUATIONS) if isinstance(claim, Relation | tm.ForAll) else PROCESSES
+        left = getattr(claim, "left", None)
+        if isinstance(left, tm.Differential) and len(Mul.make_args(tm.unfold(left.process(left.time)))) > 3:
+            yield partial(establish, self.model, claim, differentials.relative_differential)
         yield partial(establish, self.model, claim)
         yield partial(establish, self.model, claim, *rules)
         if isinstance(claim, Relation):
@@ -75,7 +82,7 @@ class Search:
         elif isinstance(claim, tm.ForAll):
             yield partial(self._at_each_time, claim)
         else:
-            yield partial(establish, self.model, claim, conditioning.finite_mean, *PATHWISE)
+            yield partial(establish, self.model, claim, conditioning.finite_mean, no_ties, *PATHWISE)
 
     def _first(self, attempts: Iterator[Attempt]) -> Fact | None:
         """The first proof with nothing left open, or else the first proof."""
@@ -99,6 +106,8 @@ class Search:
                 yield partial(self._from_both_ends, self.model, claim, *solutions)
         if not tm.contains(tm.unfold(claim), tm.Expectation):
             return
+        if laws := list(survival_laws(self.model, S.Infinity)):
+            yield partial(establish, self.model, claim, *PATHWISE, *EQUATIONS, *laws)
         if tm.contains(tm.unfold(claim), tm.RandomTime):
             yield partial(self._from_both_ends, background.with_compensators(self.model), claim)
         closing: list[tuple[Reason, ...]] = [(martingales.terminal_value, martingales.martingale_from_zero)]
@@ -151,6 +160,10 @@ class Search:
         yield partial(establish, model, claim, *PROCESSES, *PATHWISE)
         if motions := list(bridges(model, claim.filtration)):
             yield partial(establish, model, claim, *PROCESSES, *motions)
+        if isinstance(claim.filtration, tm.Enlarged):
+            laws = list(survival_laws(self.model, claim.until))
+            if laws or tm.contains(tm.unfold(claim), _DRIFTS):
+                yield partial(establish, self.model, claim, *ENLARGEMENTS, *laws)
         for time in getattr(claim.filtration, "times", ()):
             yield partial(self._with_survival_martingale, claim, time)
         if claim.property in _BY_DEFINITION and not self.conditional:
