@@ -1,0 +1,1 @@
+"""Defaults that depend on each other: baskets, copulas and contagion."""

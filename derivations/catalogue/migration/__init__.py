@@ -1,0 +1,1 @@
+"""Rating migrations and the defaultable term structure."""

@@ -1,0 +1,1 @@
+"""Two default times with a joint density."""
