@@ -32,6 +32,12 @@ _SIGNS = {
     tm.ContinuousCovariation: r"$[\,\cdot\,]^c$ is the continuous part of the quadratic variation",
     tm.Projection: "a left superscript $o$ or $p$ marks an optional or predictable projection",
     tm.DualProjection: "a right superscript $o$ or $p$ marks a dual projection",
+    tm.LocalTime: r"$\operatorname{localtime}(X)$ is the symmetric local time of $X$ at $0$",
+    tm.LastZero: r"$\operatorname{lastzero}(X, T)$ is the last zero of $X$ up to $T$, or else $0$",
+    tm.ConditionalDensity: (
+        r"$\operatorname{conditionaldensity}(\xi, \mathcal{F}, x)_t$ is the density at $x$ of the "
+        r"law of $\xi$ given $\mathcal{F}_t$ against the law of $\xi$"
+    ),
     tm.Barrier: r"$\operatorname{barrier}(\tau)$ is the exponential variable that defines $\tau$",
     tm.Counterpart: (
         r"$\operatorname{before}(X, \tau, \mathcal{F}_t)$ is an $\mathcal{F}_t$-measurable "

@@ -86,7 +86,7 @@ def _complemented(ctx: Context, form: Expr, measure: Measure | None) -> Expr:
         for event in events:
             time = event.left
             if (
-                isinstance(time, tm.RandomTime)
+                isinstance(time, tm.RandomTime | tm.LastZero)
                 and event.op in ("<", "<=")
                 and not tm.is_random(event.right)
                 and time not in random_times(rest)

@@ -50,7 +50,10 @@ def _stopping_as_indicator(ctx: Context, node: tm.Binder) -> tm.Binder:
 def inside(ctx: Context, lower: Expr, upper: Expr, ends: str, pathwise: bool) -> tuple[Context, Symbol]:
     """Open the variable of an integral, with as much of its range as is known."""
     if order.at_most(ctx, lower, upper):
-        return ctx.bind(lower, upper, pathwise=pathwise, ends=ends)
+        inner, u = ctx.bind(lower, upper, pathwise=pathwise, ends=ends)
+        # The sign of a plain variable is not looked for among the processes that bound it.
+        is_size = tm.contains(lower, tm.Process) and order.positive(ctx, lower)
+        return inner.assume(Relation(0, "<", u)) if is_size else inner, u
     if order.at_most(ctx, upper, lower):
         return ctx.bind(upper, lower, pathwise=pathwise, ends=ends)
     timelike = order.nonnegative(ctx, lower) and order.nonnegative(ctx, upper)
@@ -263,9 +266,11 @@ def _regular_from_zero(ctx: Context, body: tm.Process, driver: tm.Process, ends:
 
 
 def _timeless(body: Expr, u: Symbol) -> bool:
-    """Whether the integrand belongs to its range: it has shifted times, or a fixed sigma-field."""
+    """Whether the integrand belongs to its range: it has shifted times, a fixed sigma-field, or an
+    integral that cannot be carried back to 0."""
     return any(
         (isinstance(x, tm.Evaluation) and u in tm.free(x.time) and x.time != u)
         or (isinstance(x, tm.Expectation) and u in tm.free(x) and x.field.time != u)
+        or (isinstance(x, Integral) and x.upper == u and x.lower != 0)
         for x in tm.subterms(body)
     )

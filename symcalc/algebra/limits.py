@@ -7,14 +7,14 @@ from collections.abc import Callable
 from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import indicators
+from symcalc.algebra import indicators, order
 from symcalc.algebra import normal as nf
-from symcalc.calculus import jumps
+from symcalc.calculus import jumps, tanaka
 from symcalc.model import paths, processes
 from symcalc.model.context import Context
 from symcalc.terms import Indicator, Left, Path, Process, Property, Relation, Value
 
-_FROM_ZERO = (tm.Covariation, tm.ContinuousCovariation, tm.Bracket, tm.DualProjection)
+_FROM_ZERO = (tm.Covariation, tm.ContinuousCovariation, tm.Bracket, tm.DualProjection, tm.LocalTime)
 _FROM_THE_LEFT = {"<": "<=", "<=": "<=", ">": ">", ">=": ">"}
 _FROM_THE_RIGHT = {"<": "<", "<=": "<", ">": ">=", ">=": ">="}
 
@@ -56,6 +56,8 @@ def _value(ctx: Context, process: Process, time: Expr) -> Expr:
                 return -_value(ctx, process.func(default, *process.args[1:]), time)
     if time == 0 and (start := _start(ctx, process)) is not None:
         return start
+    if isinstance(process, tm.LocalTime):
+        return tanaka.local_time(ctx, process, time)
     return nf.atom(ctx, Value(process, time))
 
 
@@ -70,10 +72,18 @@ def _start(ctx: Context, process: Process) -> Expr | None:
     return None
 
 
+def _since(ctx: Context, process: Process, time: Expr) -> Expr:
+    """An integral is not looked at before its start, where its integrand may have poles."""
+    node = process(tm.fresh())
+    start = node.lower if isinstance(node, tm.Integral) else S.Zero
+    is_past = start != 0 and not tm.is_random(start) and order.holds(ctx, Relation(start, "<", time))
+    return start if is_past and order.nonnegative(ctx, start) else S.Zero
+
+
 def _left(ctx: Context, process: Process, time: Expr) -> Expr:
     if time == 0:
         return nf.normal(ctx, process(time))
-    inner, u = ctx.bind(0, time) if not tm.is_random(time) else ctx.bind()
+    inner, u = ctx.bind(_since(ctx, process, time), time) if not tm.is_random(time) else ctx.bind()
     value = nf.normal(inner, process(u))
     limit = left_limit(inner, value, u)
     if not (isinstance(limit, Left) and limit.time == u and u not in tm.free(limit.process)):

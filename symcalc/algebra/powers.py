@@ -11,7 +11,6 @@ from symcalc import terms as tm
 from symcalc.algebra import indicators, order, rational
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
-from symcalc.kernel.fact import Regularity
 from symcalc.model import paths
 from symcalc.model.context import Context
 from symcalc.terms import Relation
@@ -89,7 +88,7 @@ def _by_sign(
 def require_nonzero(ctx: Context, value: Expr) -> None:
     """Prove that a denominator is not zero, or else leave that as an obligation."""
     if not order.nonzero(ctx, value):
-        ctx.oblige(Regularity.NONZERO, Relation(value, "!=", 0))
+        ctx.oblige_nonzero(value)
 
 
 def exponential(ctx: Context, exponent: Expr) -> Expr:
@@ -121,7 +120,7 @@ def _log_of_factor(ctx: Context, factor: Expr) -> Expr:
 
 
 def _is_singular(node: Expr) -> bool:
-    return isinstance(node, log) or (
+    return isinstance(node, log | sympy.tan) or (
         isinstance(node, Pow) and not (node.exp.is_Integer and node.exp > 0)
     )
 
@@ -157,6 +156,8 @@ def domain(
             op = "!="
         elif isinstance(value, Pow) and not smooth and order.positive(ctx, value.exp):
             op = ">="
+        elif isinstance(value, sympy.tan):
+            base, op = sympy.cos(base), "!="
         yield ctx, Relation(base, op, 0)
     for part in _operands(value):
         yield from domain(ctx, part, u, smooth)

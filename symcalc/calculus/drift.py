@@ -19,7 +19,7 @@ from symcalc.calculus import counting, ito
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Obligation
-from symcalc.model import filtrations, measurability, paths, processes
+from symcalc.model import filtrations, growth, measurability, paths, processes
 from symcalc.model.context import Context
 from symcalc.terms import Filtration, Has, Measure, Process, Property
 
@@ -131,6 +131,8 @@ def _candidates(ctx: Context, target: ito.Change) -> Iterator[tuple[Has, tuple[A
             dual = tm.DualProjection(tm.Path(u, node.body), "predictable", *where)
             difference = Has(tm.Path(u, node - dual(u)), Property.LOCAL_MARTINGALE, *where)
             yield difference, (citations.DUAL_PROJECTION,)
+        if isinstance(driver, tm.ConditionalDensity):
+            yield from processes.stated(ctx, driver, Property.MARTINGALE, u)
         if isinstance(driver, tm.DualProjection | tm.Bracket):
             where = driver.filtration, driver.measure
             if isinstance(driver, tm.Bracket):
@@ -147,7 +149,7 @@ def _sources(
     u = target.time
     for has, origin in _candidates(ctx, target):
 
-        def carry_over(has: Has = has) -> ito.Change | None:
+        def carry_over(has: Has = has, is_mean: bool = not origin) -> ito.Change | None:
             value = has.process(u)
             if has.measure != measure or not order.holds(ctx, tm.Relation(u, "<", has.until)):
                 return None
@@ -157,6 +159,8 @@ def _sources(
                 and measurability.adapted(ctx, value, u, filtration)
             )
             if shrinks or filtrations.immersed(ctx, has.filtration, filtration, measure):
+                if is_mean:
+                    growth.require_integrable(ctx, value.body, measure)
                 return ito.change(ctx, value, u)
             return None
 

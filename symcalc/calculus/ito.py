@@ -15,7 +15,7 @@ from sympy import Add, Expr, Mul, Pow, S, Symbol, exp, log
 from symcalc import terms as tm
 from symcalc.algebra import indicators, integrals, limits, order, powers, zero
 from symcalc.algebra import normal as nf
-from symcalc.calculus import jumps
+from symcalc.calculus import jumps, tanaka
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.model import paths, processes, semimartingales
@@ -37,7 +37,8 @@ class Change:
     def less(self, ctx: Context, scale: Expr, other: Change) -> Change:
         """This differential minus `scale` times another."""
         diffuse = nf.normal(ctx, limits.right_limit(scale, self.time))
-        flow = _sum(ctx, [(S.One, self.flow), (-diffuse, other.flow)])
+        flow = combined(ctx, [(S.One, self.flow), (-diffuse, other.flow)])
+        flow = tanaka.where_charged(ctx, flow, self.time)
         return Change(self.time, flow, _settled(ctx, self.jump - scale * other.jump))
 
     def vanishes(self, ctx: Context) -> bool:
@@ -53,7 +54,10 @@ def after_start(ctx: Context, u: Symbol) -> Context:
 def change(ctx: Context, value: Expr, u: Symbol) -> Change:
     """The differential of `u -> value`, over the range of the pathwise bound variable `u`."""
     form = nf.normal(ctx, value)
-    found = flow(ctx, form, u)
+    found = tanaka.where_charged(ctx, flow(ctx, form, u), u)
+    while (kink := tanaka.kink(ctx, form, u)) is not None:
+        # The formulas on the two sides were found to have the same jumps.
+        form = tanaka.side(ctx, form, u, kink, -1)
     if not paths.right_continuous(ctx.bare, form, u):
         raise Refusal(needs=Has(tm.Path(u, value), Property.CADLAG))
     before = limits.left_limit(ctx, form, u)
@@ -67,6 +71,8 @@ def _settled(ctx: Context, jump: Expr) -> Expr:
 
 def flow(ctx: Context, form: Expr, u: Symbol) -> Flow:
     """The coefficients of the drivers in the differential of a normal form."""
+    if (kink := tanaka.kink(ctx, form, u)) is not None:
+        return tanaka.flow(ctx, form, u, kink)
     paths.require_defined(ctx.bare, form, u, smooth=True)
     return _flow(ctx, form, u)
 
@@ -83,7 +89,7 @@ def _flow(ctx: Context, form: Expr, u: Symbol) -> Flow:
 @query
 def _varying(ctx: Context, form: Expr, u: Symbol) -> Flow:
     if isinstance(form, Add):
-        return _sum(ctx, [(S.One, _flow(ctx, part, u)) for part in form.args])
+        return combined(ctx, [(S.One, _flow(ctx, part, u)) for part in form.args])
     if isinstance(form, Mul | tm.Indicator):
         return _product(ctx, form, u)
     if isinstance(form, tm.Integral):
@@ -120,14 +126,14 @@ def _of_process(ctx: Context, process: Process, u: Symbol) -> Flow:
         return {}
     if (increment := processes.increment(ctx, process)) is not None:
         parts = (part.as_coeff_Mul() for part in Add.make_args(increment(u)) if part != 0)
-        return _sum(ctx, [(scale, _integral(ctx, node, u, trusted=True)) for scale, node in parts])
+        return combined(ctx, [(scale, _integral(ctx, node, u, trusted=True)) for scale, node in parts])
     if isinstance(process, tm.Covariation | tm.ContinuousCovariation):
         first, second = (flow(ctx, nf.normal(ctx, x(u)), u) for x in process.args)
         return covariation(ctx, first, second, u)
     return _driver(ctx, process(u), u)
 
 
-def _sum(ctx: Context, parts: Iterable[tuple[Expr, Flow]]) -> Flow:
+def combined(ctx: Context, parts: Iterable[tuple[Expr, Flow]]) -> Flow:
     """A linear combination of flows, with normal forms for weights."""
     total: dict[Process, list[Expr]] = {}
     for scale, one in parts:
@@ -153,9 +159,9 @@ def _product(ctx: Context, form: Expr, u: Symbol) -> Flow:
     for factor in factors:
         own = _flow(inner, factor, u)
         cross = covariation(inner, total, own, u)
-        total = dict(_sum(inner, [(factor, total), (value, own), (S.One, cross)]))
+        total = dict(combined(inner, [(factor, total), (value, own), (S.One, cross)]))
         value *= factor
-    return _sum(ctx, [(constant * Mul(*map(tm.Indicator, events)), total)])
+    return combined(ctx, [(constant * Mul(*map(tm.Indicator, events)), total)])
 
 
 def _chain_rule(
@@ -171,7 +177,7 @@ def _chain_rule(
             if bracket := covariation(ctx, first, second, u):
                 parts.append((outer.diff(x, y) / (2 if x == y else 1), bracket))
     ctx.note(citations.ITO)
-    return _sum(ctx, [(nf.normal(ctx, tm.substitute(scale, at)), one) for scale, one in parts])
+    return combined(ctx, [(nf.normal(ctx, tm.substitute(scale, at)), one) for scale, one in parts])
 
 
 def _integral(ctx: Context, node: tm.Integral, u: Symbol, trusted: bool = False) -> Flow:
@@ -195,7 +201,7 @@ def _integral(ctx: Context, node: tm.Integral, u: Symbol, trusted: bool = False)
                 raise Refusal(f"cannot differentiate {node} in its limit")
             x = tm.fresh()
             parts.append((S(sign), _chain_rule(ctx, node.func(*node.args[:3], 0, x), [x], [limit], u)))
-    return _sum(ctx, parts)
+    return combined(ctx, parts)
 
 
 def _entire(value: Expr, x: Symbol) -> bool:
@@ -221,11 +227,11 @@ def covariation(ctx: Context, first: Flow, second: Flow, u: Symbol) -> Flow:
     rough = [[x for x in one if not is_smooth_driver(ctx, x, u)] for one in (first, second)]
     parts = []
     for x in rough[0]:
-        inner = _sum(ctx, [(second[y], _bracket(ctx, x, y, u)) for y in rough[1]])
+        inner = combined(ctx, [(second[y], _bracket(ctx, x, y, u)) for y in rough[1]])
         parts.append((first[x], inner))
     if any(inner for _, inner in parts):
         ctx.note(citations.ITO)
-    return _sum(ctx, parts)
+    return combined(ctx, parts)
 
 
 def is_smooth_driver(ctx: Context, driver: Process, u: Symbol) -> bool:

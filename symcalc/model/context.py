@@ -18,7 +18,7 @@ from symcalc.errors import Refusal
 from symcalc.kernel.fact import Obligation, Regularity
 from symcalc.kernel.rules import Judgement, Rule
 from symcalc.model import effort
-from symcalc.terms import ForAll, Relation, Statement, free, is_random, term
+from symcalc.terms import ForAll, Relation, Statement, free, indicator, is_random, term
 
 if TYPE_CHECKING:
     from symcalc.model.knowledge import Knowledge
@@ -179,6 +179,14 @@ class Context:
     def oblige(self, kind: Regularity, statement: Statement) -> bool:
         """Leave a regularity condition open, for all values of its bound variables."""
         return self.note(Obligation(kind, self.quantify(statement)))
+
+    def oblige_nonzero(self, value: Expr) -> bool:
+        """Leave open that a denominator is not zero, at the times at which it is divided by."""
+        ranges = {(b.lower, b.variable) for b in self.bound} | {(b.variable, b.upper) for b in self.bound}
+        moving = self.variables & free(value)
+        events = (r for r in self.given if is_random(r) and moving & free(r))
+        on = indicator(*(r for r in events if (r.left, r.right) not in ranges))
+        return self.oblige(Regularity.NONZERO, Relation(on * value + 1 - on, "!=", 0))
 
     def quantify(self, statement: Statement) -> Statement:
         """The statement for all values of its bound variables."""

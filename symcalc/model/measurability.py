@@ -111,7 +111,9 @@ def _history(ctx: Context, process: Process, time: Expr, field: Field) -> bool:
     for has, trace in processes.stated(ctx, process, Property.ADAPTED, time):
         if filtrations.within(ctx, has.filtration(time), field):
             return ctx.note(*trace)
-    if isinstance(process, tm.Projection | tm.DualProjection | tm.Bracket):
+    if isinstance(process, tm.Projection | tm.DualProjection | tm.Bracket) or (
+        isinstance(process, tm.ConditionalDensity) and not tm.is_random(process.point)
+    ):
         return filtrations.within(ctx, process.filtration(time), field)
     if isinstance(process, tm.Covariation | tm.ContinuousCovariation | tm.LocalTime):
         return all(_history(ctx, part, time, field) for part in process.args)

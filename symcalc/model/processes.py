@@ -52,6 +52,11 @@ def stated(
             for own in (Property.INCREASING, Property.NONNEGATIVE, Property.SUBMARTINGALE):
                 if own in kinds:
                     yield Has(process, own, counting.filtration), (source,)
+    if isinstance(process, tm.ConditionalDensity) and not tm.is_random(process.point):
+        for law, source in ctx.knowledge.stated(tm.EquivalentLaw):
+            for own in (Property.MARTINGALE, Property.POSITIVE):
+                if own in kinds and law.args == process.args[:2]:
+                    yield Has(process, own, law.filtration), (source,)
     for entry in ctx.knowledge.properties.get(process, ()):
         has = entry.statement
         if has.property not in kinds:

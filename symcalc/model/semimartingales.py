@@ -20,6 +20,11 @@ def _homes(ctx: Context, atom: Expr, u: Symbol) -> list[tuple[Filtration, tm.Mea
         for has, trace in processes.stated(ctx, tm.Path(u, atom), Property.SEMIMARTINGALE, u)
         if ctx.note(*trace)
     ]
+    for has, source in ctx.knowledge.stated(tm.Has):
+        if isinstance(has.process, tm.Path) and atom in Add.make_args(has.process(u)):
+            if ctx.attempt(lambda has=has: _differs_by_a_trend(ctx, atom, u, has)):  # type: ignore[misc]
+                ctx.note(source)
+                homes.append((has.filtration, has.measure))
     if isinstance(atom, tm.Expectation) and atom.field.time == u:
         varying = atom.body.as_independent(u, as_Add=False)[1]
         inner = ctx.fixed
@@ -28,6 +33,18 @@ def _homes(ctx: Context, atom: Expr, u: Symbol) -> list[tuple[Filtration, tm.Mea
         ):
             homes.append((atom.field.filtration, atom.measure))
     return homes
+
+
+def _differs_by_a_trend(ctx: Context, atom: Expr, u: Symbol, has: tm.Has) -> bool:
+    """Whether the atom is a stated semimartingale less an adapted process of finite variation."""
+    trend = has.process(u) - atom
+    return (
+        has.property in processes.IMPLIED_BY[Property.SEMIMARTINGALE]
+        and has.until.is_infinite
+        and _has_finite_variation(ctx, trend, u)
+        and paths.stays_defined(ctx, trend, u, True)
+        and measurability.adapted(ctx, trend, u, has.filtration)
+    )
 
 
 def _has_finite_variation(ctx: Context, atom: Expr, u: Symbol) -> bool:

@@ -2,6 +2,7 @@
 
 from symcalc.terms.base import Node, Record, fresh, ordered, real, term
 from symcalc.terms.binding import Binder, contains, free, map_parts, substitute, subterms
+from symcalc.terms.densities import ConditionalDensity, EquivalentLaw
 from symcalc.terms.events import (
     Indicator,
     Relation,
@@ -110,6 +111,7 @@ __all__ = [
     "Bracket",
     "Brownian",
     "Call",
+    "ConditionalDensity",
     "Contains",
     "ContinuousCovariation",
     "ContinuousMartingales",
@@ -124,6 +126,7 @@ __all__ = [
     "Dynamics",
     "E",
     "Enlarged",
+    "EquivalentLaw",
     "Evaluation",
     "Expectation",
     "Exponential",

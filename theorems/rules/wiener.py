@@ -108,7 +108,9 @@ class Future:
             return atom
         now = self.known.time
         end = atom.upper if isinstance(atom, Integral) else atom.time
-        if tm.is_random(end) or end.is_infinite or len(ctx.bound) > MAX_BOUND:
+        if tm.is_random(end) or len(ctx.bound) > MAX_BOUND:
+            raise NotGaussian
+        if end.is_infinite and not self._converges(ctx, atom):
             raise NotGaussian
         if not order.at_most(ctx, now, end):
             raise NotGaussian
@@ -128,6 +130,18 @@ class Future:
         if not order.at_most(ctx, now, atom.lower):
             raise NotGaussian
         return from_now(end) - from_now(atom.lower)
+
+    def _converges(self, ctx: Context, atom: Expr) -> bool:
+        """A Wiener integral over all time needs a square-integrable kernel."""
+        if not isinstance(atom, Integral) or self.measure != tm.P:
+            return False
+        u, kernel, integrator = atom.open()
+        driver = tm.Path(u, integrator)
+        square = tm.Integrable(Integral(u, kernel**2, u, 0, S.Infinity), tm.P)
+        return processes.correlation(ctx, driver, driver) is not None and any(
+            stated == square and ctx.note(source)
+            for stated, source in ctx.knowledge.stated(tm.Integrable)
+        )
 
     def _integral(self, ctx: Context, body: Process, driver: Process, end: Expr) -> Expr:
         if driver == ito.CLOCK:

@@ -37,7 +37,8 @@ def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> It
         missing.extend(item for item in trace if isinstance(item, Missing))
         return form
 
-    has_barrier = model.stated(tm.Hitting) or tm.contains(tm.unfold(value), tm.Extremum)
+    times = model.stated(tm.Hitting) or model.stated(tm.LastPassage)
+    has_barrier = times or tm.contains(tm.unfold(value), (tm.Extremum, tm.LastZero))
     barriers = BARRIERS if has_barrier else ()
     seen = {normal(plain, value)}
     for _ in range(MAX_LINES):

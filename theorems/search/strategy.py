@@ -21,11 +21,14 @@ from theorems.rules.densities import conditional_density, density_criterion
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
 from theorems.rules.initial import binomial_mean
+from theorems.rules.joint_laws import after_default, weighted_law
 from theorems.rules.last_times import after_last_maximum, last_passage
+from theorems.rules.parameters import stochastic_leibniz
+from theorems.rules.pitman import pitman
 from theorems.rules.poisson import poisson_law
 from theorems.rules.random_times import honest_decomposition, honest_survival, stopped_decomposition
 from theorems.rules.real_functions import limit_laws
-from theorems.rules.suprema import law_of_maximum, long_run, stopping_at_level
+from theorems.rules.suprema import law_of_maximum, long_run, split_maximum, stopping_at_level
 from theorems.solvers.antiderivatives import antiderivative, antidifference
 from theorems.solvers.exponents import lower_root
 from theorems.solvers.riccati import affine_martingale
@@ -64,13 +67,15 @@ STAGES: tuple[Stage, ...] = (
     (fundamental_theorem(antiderivative), telescoping(antidifference), normal_integral),
     (poisson_law, limit_laws),
     (gaussian_density(antiderivative),),
+    (after_default, stochastic_leibniz),
+    (weighted_law, differentials.expand_differential),
 )
 
 # These come first where there is a hitting time, a last time or the extremum of a path.
 BARRIERS: tuple[Stage, ...] = (
     (last_passage,),
     (stopping_at_level, long_run),
-    (law_of_maximum,),
+    (law_of_maximum, split_maximum, pitman),
     (passages.value_at_passage,),
     (passages.no_fixed_passage,),
     (passages.exponential_stopping(lower_root),),

@@ -25,6 +25,8 @@ _FRAMES: dict[type, str] = {
     tm.Immersed: "{smaller} immersed in {larger}{under}",
     tm.ContinuousMartingales: "{filtration}: continuous martingales",
     tm.Avoids: "{time} avoids {filtration}",
+    tm.Honest: "{time}: honest in {filtration}",
+    tm.EquivalentLaw: "{variable}: equivalent law in {filtration}",
     tm.StoppingTime: "{time}: stopping time in {filtration}",
     tm.Poisson: "{process}: poisson, intensity {intensity}{within}",
     tm.Cox: "{time}: cox hazard {hazard}{within}",
@@ -56,6 +58,10 @@ def _claim(statement: Any, formulas: Formulas) -> str:
         return rf"{body} for all {time} \in {span}"
     if isinstance(statement, tm.Hitting):
         return f"{formulas.text(statement.time)}: first {formulas.text(statement.event(tm.TIME))}"
+    if isinstance(statement, tm.LastPassage):
+        last = statement.value
+        until = "" if last.horizon.is_infinite else f" until {formulas.text(last.horizon)}"
+        return f"{formulas.text(statement.time)}: last {formulas.text(last.event(tm.TIME))}{until}"
     values = {name: getattr(statement, name) for name in statement.fields}
     usual = {"filtration": tm.F, "measure": tm.P, "until": S.Infinity, "base": tm.P}
 

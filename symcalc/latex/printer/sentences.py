@@ -25,6 +25,8 @@ _FRAMES: dict[type, str] = {
     tm.Immersed: "{smaller} is immersed in {larger}{under}",
     tm.ContinuousMartingales: "all {filtration}-martingales are continuous",
     tm.Avoids: "{time} avoids the {filtration}-stopping times",
+    tm.Honest: "{time} is an honest time of {filtration}",
+    tm.EquivalentLaw: "the conditional laws of {variable} in {filtration} are equivalent to its law",
     tm.StoppingTime: "{time} is a stopping time of {filtration}",
 }
 
@@ -68,6 +70,11 @@ class Sentences:
             case tm.Hitting():
                 event = self.math(statement.event(tm.TIME))
                 return f"{self.math(statement.time)} is the first time $t$ at which {event}"
+            case tm.LastPassage():
+                last = statement.value
+                time = "t" if last.horizon.is_infinite else rf"t \le {self.formulas.text(last.horizon)}"
+                event = self.math(last.event(tm.TIME))
+                return f"{self.math(statement.time)} is the last time ${time}$ at which {event}"
             case tm.Dynamics():
                 return (
                     f"{self.math(statement.process)} is the unique strong solution of "

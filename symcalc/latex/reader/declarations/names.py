@@ -121,7 +121,8 @@ def random_time(p: Arguments, phrase: Phrase) -> None:
     rate = said.after("cox") if said else None
     stops = said is not None and statements.words(said) == "stopping time"
     reached = said.after("first") if said and not ends else None
-    if not rate and not stops and not reached and (said is not None or ends):
+    last = said.after("last") if said else None
+    if not rate and not stops and not reached and not last and (said is not None or ends):
         raise phrase.fault(
             r"a random time may be 'cox \lambda' or 'stopping time' or 'first V_t \le K'"
         )
@@ -130,6 +131,9 @@ def random_time(p: Arguments, phrase: Phrase) -> None:
             model.cox_time(name=name, filtration=filtration, **statements.cox(p, rate))
         elif reached:
             model.hitting_time(statements.condition(p, reached), name)
+        elif last:
+            equation, until = statements.last_condition(p, last)
+            model.last_time(equation, name, until=until)
         elif stops:
             model.assume(tm.StoppingTime(model.random_time(name), filtration))
         else:

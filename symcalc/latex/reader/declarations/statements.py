@@ -112,6 +112,17 @@ def condition(p: Arguments, phrase: Phrase) -> Callable[[Symbol], tm.Relation]:
     return lambda u: tm.substitute(found[0], {tm.TIME: u})
 
 
+def last_condition(p: Arguments, phrase: Phrase) -> tuple[Callable[[Symbol], tm.Relation], Expr]:
+    """What follows `last`: an equation as a function of time, and the horizon."""
+    written, *end = phrase.split(r"\s+until(?![A-Za-z])", 1)
+    found = events.relations(p, written.tokens(), written.token)
+    if len(found) != 1 or found[0].op != "=" or tm.contains(found[0], tm.Differential):
+        raise phrase.fault("write one equation, as in 'last W_t = 0 until T'")
+    if tm.TIME not in tm.free(found[0]):
+        raise phrase.fault("write the condition at the time t")
+    return lambda u: tm.substitute(found[0], {tm.TIME: u}), p.value(end[0]) if end else S.Infinity
+
+
 def _within(
     p: Arguments, body: Phrase, ranges: list[Phrase], *, is_claim: bool, generalised: bool
 ) -> list[tm.Statement]:
@@ -186,7 +197,7 @@ def _is_said_of_processes(items: list[Phrase]) -> bool:
 
 def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
     """The statements that are otherwise made by declaring a name."""
-    if said.after(r"stopping\s+time|cox|first|poisson|increment|density") is None:
+    if said.after(r"stopping\s+time|cox|first|last|honest|equivalent\s+law|poisson|increment|density") is None:
         return None
     said, ends = said.endings("in", *(["relative to"] if said.after("density") else []))
     filtration = p.filtration(ends.get("in"))
@@ -208,6 +219,13 @@ def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
         return tm.Cox(p.name(subject, tm.RandomTime, "a random time"), hazard, filtration)
     if (rest := said.after("first")) is not None:
         return tm.hitting(p.name(subject, tm.RandomTime, "a random time"), condition(p, rest))
+    if (rest := said.after("last")) is not None:
+        time = p.name(subject, tm.RandomTime, "a random time")
+        return tm.LastPassage(time, tm.last_visit(*last_condition(p, rest)))
+    if words(said) == "honest":
+        return tm.Honest(p.name(subject, tm.RandomTime, "a random time"), filtration)
+    if words(said) == "equivalent law":
+        return tm.EquivalentLaw(p.value(subject), filtration)
     if words(said) != "stopping time":
         raise said.fault(f"'{said.text}' is not understood")
     return tm.StoppingTime(p.name(subject, tm.RandomTime, "a random time"), filtration)

@@ -9,7 +9,7 @@ from sympy import Expr, S
 from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, shown, split, texts
-from symcalc.latex.reader.formulas import differentials, elementary, events, fields, lookup
+from symcalc.latex.reader.formulas import differentials, elementary, events, fields, lookup, operators
 from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import spelling
 from symcalc.latex.reader.suggestions import Undeclared
@@ -62,6 +62,8 @@ def standard(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr | 
     has_group = cursor.next() in v.GROUPS
     if name in ("barrier", "before") and cursor.next() == "()" and not scripts:
         return p.raised(_construction(p, name, cursor.take()), cursor.scripts())
+    if name in operators.READERS and cursor.next() == "()":
+        return operators.READERS[name](p, head, scripts, cursor)
     if has_group and (name in _MOMENTS or head.text == r"\mathbb{V}"):
         law = _law(p, head, tm.P, scripts)
         items = listed(law.condition(cursor.take()))

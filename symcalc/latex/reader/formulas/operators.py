@@ -1,0 +1,50 @@
+"""Local times, last zeros and conditional densities, which are written as named operators."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sympy import Expr
+
+from symcalc import terms as tm
+from symcalc.latex.reader.cursor import Cursor, Tokens, listed
+from symcalc.latex.reader.formulas import fields, processes
+from symcalc.latex.reader.tokens import Token, Unreadable
+
+if TYPE_CHECKING:
+    from symcalc.latex.reader.formulas.parser import Parser
+
+
+def _arguments(cursor: Cursor, form: str) -> list[Tokens]:
+    group = cursor.take()
+    items = listed(group.parts[0])
+    if len(items) != form.count(",") + 1:
+        raise Unreadable(group, f"write {form}")
+    return items
+
+
+def _local_time(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
+    (written,) = _arguments(cursor, "localtime(X)_t")
+    process = tm.LocalTime(processes.process(p, written, head))
+    return processes.value(p, process, head, scripts + cursor.scripts(), cursor)
+
+
+def _last_zero(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
+    written, end = _arguments(cursor, "lastzero(X, T)")
+    gap, until = processes.process(p, written, head), p.expression(end, head)
+    last = tm.last_visit(lambda u: tm.equal(gap(u), 0), until)
+    return p.raised(last, scripts + cursor.scripts())
+
+
+def _density(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
+    variable, filtration, point = _arguments(cursor, r"conditionaldensity(\xi, \mathcal{F}, x)_t")
+    law = p.expression(variable, head), fields.filtration(p, filtration, head)
+    if tm.EquivalentLaw(*law) not in p.scope.model.hypotheses:
+        raise Unreadable(head, f"declare '{law[0]}: equivalent law' first")
+    x = tm.fresh()
+    process = tm.ConditionalDensity(*law, x)
+    value = processes.value(p, process, head, scripts + cursor.scripts(), cursor)
+    return tm.substitute(value, {x: p.expression(point, head)})
+
+
+READERS = {"localtime": _local_time, "lastzero": _last_zero, "conditionaldensity": _density}

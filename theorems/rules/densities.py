@@ -1,0 +1,108 @@
+"""Variables whose conditional law has a density against their law."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import Expr, S, Symbol
+
+from symcalc import terms as tm
+from symcalc.algebra import order
+from symcalc.errors import Refusal
+from symcalc.kernel.citations import JEANBLANC, KALLENBERG
+from symcalc.kernel.rules import judgement, rewrite
+from symcalc.model import filtrations, growth, judge
+from symcalc.model.context import Context
+from symcalc.terms import ConditionalDensity, EquivalentLaw, Expectation, Has, P, Property, Relation
+
+_SEALED = (Expectation, tm.Filtration, ConditionalDensity, tm.DualProjection, tm.Projection)
+
+
+def distribution(variable: Expr) -> tm.Process:
+    """The distribution function, to integrate against."""
+    return tm.path(lambda x: tm.probability(Relation(variable, "<=", x)))
+
+
+def _lowest(variable: Expr) -> Expr:
+    return S.Zero if isinstance(variable, tm.RandomTime) else S.NegativeInfinity
+
+
+def _at(value: Expr, variable: Expr, x: Symbol) -> Expr:
+    """h(x), for a term that is h(variable)."""
+
+    def visit(node: Any) -> Any:
+        if node == variable:
+            return x
+        return (
+            node
+            if isinstance(node, _SEALED) or not node.has(variable)
+            else tm.map_parts(node, visit)
+        )
+
+    family = visit(value)
+    if tm.substitute(family, {x: variable}) != value:
+        raise Refusal(f"{value} is not a function of {variable}")
+    return family
+
+
+@rewrite(Expectation, "conditional densities", KALLENBERG)
+def conditional_density(ctx: Context, node: Expectation, complement: bool = False) -> Expr | None:
+    """If the law of X given F_t has the density p_t against the law of X, then E[h(X) | F_t] is the
+    integral of h p_t against that law, for an F_t-measurable h.
+
+    With `complement`, a probability is written as 1 less that of the opposite event.
+    """
+    inner, (filtration, now) = ctx.fixed, node.field.args
+    for stated, source in ctx.knowledge.stated(EquivalentLaw):
+        X = stated.variable
+        if node.measure != P or now.is_infinite or stated.filtration != filtration:
+            continue
+        along, x = inner.bind(_lowest(X), pathwise=False)
+        h = _at(node.body, X, x)
+        if x not in tm.free(h):
+            continue
+        judge.require(along, tm.Measurable(h, node.field))
+        if not order.direction(along, h):
+            growth.require_integrable(inner, node.body, P)
+        ctx.note(source)
+        weight = ConditionalDensity(X, filtration, x)(now)
+        against = distribution(X)(x), _lowest(X), S.Infinity
+        if complement and isinstance(h, tm.Indicator):
+            return 1 - tm.Integral(x, tm.Indicator(h.event.negated) * weight, *against)
+        return tm.Integral(x, h * weight, *against)
+    return None
+
+
+@judgement(Has, "martingales of an initial enlargement", JEANBLANC)
+def density_criterion(ctx: Context, claim: Has) -> bool | None:
+    """Let X have the positive conditional density p. If Y(x) p(x) is a martingale of F for every x,
+    or a local one, then Y(X) is one of F enlarged initially with X, given integrability."""
+    if claim.property not in (Property.MARTINGALE, Property.LOCAL_MARTINGALE) or claim.measure != P:
+        return None
+    for stated, source in ctx.knowledge.stated(EquivalentLaw):
+        X, smaller = stated.args
+        if not filtrations.same(ctx, claim.filtration, tm.Enlarged("", smaller, (), [X])):
+            continue
+        inner, x = ctx.sure.bind(_lowest(X), pathwise=False)
+        u = tm.fresh()
+        Y = _at(claim.process(u), X, x)
+        weighted = tm.Path(u, Y * ConditionalDensity(X, smaller, x)(u))
+        judge.require(inner, Has(weighted, claim.property, smaller, P, claim.until))
+        # The mean of |Y_t(X)| is that of |Y_t(x)| p_t(x), integrated against the law of X.
+        if claim.property == Property.MARTINGALE and x in tm.free(weighted):
+            along, t = ctx.sure.bind(0, claim.until, ends="[)", pathwise=False)
+            growth.require_integrable(along, claim.process(t), P)
+        return ctx.note(source)
+    return None
+
+
+@rewrite(tm.Integral, "additivity of the integral", KALLENBERG)
+def split_range(ctx: Context, node: tm.Integral, point: Expr) -> Expr | None:
+    """An integral against a deterministic measure is the sum of those up to and from a point in its
+    range, whether or not the integrand is bounded."""
+    lower, upper = node.outside
+    if point in node.outside or tm.is_random(node.integrator) or tm.is_random(point):
+        return None
+    if not (order.at_most(ctx, lower, point) and order.at_most(ctx, point, upper)):
+        return None
+    return tm.Integral(*node.open(), lower, point) + tm.Integral(*node.open(), point, upper)

@@ -1,0 +1,55 @@
+"""Filtrations that are enlarged at time 0."""
+
+from __future__ import annotations
+
+from sympy import Expr
+
+from symcalc import terms as tm
+from symcalc.algebra import order
+from symcalc.errors import Refusal
+from symcalc.kernel.citations import KALLENBERG, REVUZ_YOR
+from symcalc.kernel.rules import judgement, rewrite
+from symcalc.model import judge, processes
+from symcalc.model.context import Context
+from symcalc.terms import Expectation, Has, Property, Relation
+
+
+@judgement(tm.Independent, "independent increments", REVUZ_YOR)
+def independent_increments(ctx: Context, claim: tm.Independent) -> bool | None:
+    """The increments of a Brownian motion of a filtration after s are independent of its
+    sigma-field at s."""
+    variable, (filtration, now), measure = claim.variable, claim.field.args, claim.measure
+    for has, _ in ctx.knowledge.stated(Has):
+        for end in tm.ordered(tm.free(variable)) if has.property == Property.BROWNIAN else ():
+            step = tm.equal(variable, has.process(end) - has.process(now))
+            if judge.follows(ctx.sure, step):
+                order.require(ctx.sure, Relation(now, "<=", end))
+                judge.require(ctx, Has(has.process, Property.BROWNIAN, filtration, measure))
+                return True
+    return None
+
+
+@rewrite(Expectation, "binomial conditioning", KALLENBERG)
+def binomial_mean(ctx: Context, node: Expectation) -> Expr | None:
+    """Given the past at s and the number of jumps of a Poisson process in (s, T], those jumps are
+    independent points, with a density proportional to the intensity."""
+    inner, (filtration, now), count = ctx.fixed, node.field.args, node.body
+    if not isinstance(count, tm.Value) or tm.is_random(count.time) or node.measure != tm.P:
+        return None
+    if (
+        not isinstance(filtration, tm.Enlarged)
+        or filtration.times
+        or len(filtration.variables) != 1
+    ):
+        return None
+    N, (total,) = count.process, filtration.variables
+    stated = processes.poisson(inner, N)
+    if stated is None or not isinstance(total, tm.Value) or total.process != N:
+        return None
+    if order.ceiling(inner, total.time) != total.time:
+        raise Refusal(f"{total.time} is not a finite deterministic time")
+    judge.require(inner, tm.Immersed(stated.filtration, filtration.base, tm.P))
+    part, whole = (tm.integral(stated.intensity, now, end) for end in (count.time, total.time))
+    for early, op, late in (now, "<=", count.time), (count.time, "<=", total.time), (0, "<", whole):
+        order.require(inner, Relation(early, op, late))
+    return N(now) + part / whole * (total - N(now))
