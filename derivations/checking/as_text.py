@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from click import style
 
 from derivations.checking.outcome import CheckedTarget, Outcome, tally
+from symcalc.latex.printer import to_latex
 from theorems.verdict import Status, Witness
 
 _COLOURS = {
@@ -43,10 +44,12 @@ def summary_text(targets: list[CheckedTarget]) -> str:
 
 
 def _details(outcome: Outcome) -> Iterator[str]:
+    """Formulas for a paper are given in LaTeX, ready to paste."""
+    shown = to_latex if outcome.file.endswith(".tex") else str
     if outcome.derived is None:
         yield " ".join(outcome.text.split())
     elif outcome.computed:
-        yield str(outcome.claim)
+        yield shown(outcome.claim)
     if outcome.derived is not None:
         yield from (f"obligation ({x.kind}): {x.statement}" for x in outcome.derived.obligations)
     if outcome.note:
@@ -54,9 +57,9 @@ def _details(outcome: Outcome) -> Iterator[str]:
     if outcome.witness is not None:
         yield from _witness(outcome.witness)
     if outcome.difference is not None:
-        yield f"difference: {outcome.difference}"
+        yield f"difference: {shown(outcome.difference)}"
     if outcome.correction is not None:
-        yield f"the right side should be: {outcome.correction}"
+        yield f"the right side should be: {shown(outcome.correction)}"
     yield from (f"needs: {hypothesis}" for hypothesis in outcome.needs)
 
 

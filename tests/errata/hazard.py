@@ -10,7 +10,7 @@ from theorems.rules.shapes import default_indicator, survival
 ERRATA = []
 
 
-@erratum(ERRATA, "hazard.canonical_construction", BJR, "Sec. 3.3")
+@erratum(ERRATA, "hazard.canonical_construction", BJR, "Sec. 3.2, Canonical Construction")
 def complementary_event(m):
     """The conditional law of the canonical default time is given for the complementary event."""
     t, gamma = m.t, m.process("gamma", "continuous", "nonnegative")
