@@ -13,7 +13,7 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import order, rational, zero
+from symcalc.algebra import indicators, order, rational, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import counting, ito
 from symcalc.errors import Refusal
@@ -211,7 +211,8 @@ def _multiple(ctx: Context, rest: ito.Change, source: Source, filtration: Filtra
     elif source.change.jump.has(lead(u)):
         mine, its = (_slope(x.jump, lead, u) for x in (rest, source.change))
     else:
-        mine, its = rest.flow.get(lead, S.Zero), source.change.flow[lead]
+        # A stopped source may still match, if the differential stops with it.
+        mine, its = rest.flow.get(lead, S.Zero), indicators.split(source.change.flow[lead])[1]
     if source.change.jump != 0:
         mine, its = (counting.just_before(late, x, u, filtration) for x in (mine, its))
     if zero.vanishes(late.bare, mine) or not order.nonzero(late, its):

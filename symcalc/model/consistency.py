@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from sympy import Expr
+from sympy import Expr, S
 
 from symcalc import terms as tm
 from symcalc.algebra import equations, order, smt
 from symcalc.algebra import normal as nf
+from symcalc.calculus import ito
 from symcalc.errors import ModelError, Refusal
 from symcalc.model import judge, processes
 from symcalc.model.context import Context
@@ -55,6 +56,11 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         return active and any(_stated(ctx, hypothesis.process, kind) for kind in _NOT_POISSON)
     if isinstance(hypothesis, tm.Cox):
         _require_hazard(ctx, hypothesis)
+        # A finite hazard leaves a chance to survive any time.
+        time = hypothesis.time
+        return time in ctx.knowledge.relations and order.ceiling(ctx, time) is not None
+    if isinstance(hypothesis, Has) and hypothesis.property in processes.IMPLIED_BY[Property.LOCAL_MARTINGALE]:
+        return _has_a_drift(ctx, hypothesis)
     if isinstance(hypothesis, tm.Hitting):
         if not judge.follows(ctx, regular := Has(hypothesis.gap, "cadlag")):
             raise ModelError(f"the hitting time {hypothesis.time} needs {regular}")
@@ -71,6 +77,21 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
 
 def _stated(ctx: Context, process: tm.Process, kind: Property) -> bool:
     return any(processes.stated(ctx, process, kind, tm.term(0)))
+
+
+def _has_a_drift(ctx: Context, has: Has) -> bool:
+    """Whether an Ito process of the declared Brownian motions has a drift that is never zero."""
+    if has.args[2:] != (tm.F, tm.P, S.Infinity) or not ctx.knowledge.stated(tm.Brownian):
+        return False
+    along, u, value = judge.along(ctx, has)
+    found = ito.change(along, value, u)
+    noises = set(found.flow) - {ito.CLOCK}
+    return (
+        found.jump == 0
+        and ito.CLOCK in found.flow
+        and all(processes.correlation(ctx, x, x) is not None for x in noises)
+        and order.nonzero(ito.after_start(along, u), found.flow[ito.CLOCK])
+    )
 
 
 def _require_hazard(ctx: Context, cox: tm.Cox) -> None:

@@ -120,3 +120,9 @@ class Node(Record, Expr):
 
     def _eval_evalf(self, precision: int) -> None:
         return None
+
+    def __lt__(self, other: Any) -> Any:
+        """Whether a mean or an integral is finite is for the model to say, not for sympy."""
+        if other is sympy.oo:
+            return sympy.StrictLessThan(self, other, evaluate=False)
+        return super().__lt__(other)

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from types import SimpleNamespace
 
 import pytest
-from sympy import Min, exp, oo, tanh
+from sympy import Min, exp, oo, tan, tanh
 
 from symcalc import E, F, Has, Model, P, Refusal, always, equal, establish, indicator, integral
 from symcalc.kernel.infer import rewrite
 from symcalc.terms import NOTHING, Immersed, Integrable, Relation, path, probability
 from theorems import prove
+from theorems.rules.convexity import jensen
 from theorems.rules.enlargement import conditional_law
 from theorems.rules.martingales import martingale_mean, zero_drift
 
@@ -35,7 +36,7 @@ def law_rises_to(x, point):
 
 # The false statement, then the true one.
 PAIRS: dict[str, Callable] = {
-    "a finite second moment": lambda x: [below(E(y(x.t) ** 2), oo) for y in (x.X, x.W)],
+    "a finite second moment": lambda x: [E(y(x.t) ** 2) < oo for y in (x.X, x.W)],
     "a finite mean time": lambda x: [below(E(y), oo) for y in (x.tau, x.Y)],
     "an integral up to a pole": lambda x: [
         below(integral(lambda u: 1 / u, start, 2), oo) for start in (0, 1)
@@ -135,3 +136,9 @@ def test_a_measure_says_nothing_of_a_larger_filtration():
     Q = m.measure("Q", lambda t: exp(W(t) - t / 2))
     m.assume(Immersed(F, G, P))
     only_the_second(m, *(Has(W, "semimartingale", each, Q) for each in (G, F)))
+
+
+def test_a_function_with_poles_is_not_convex(x):
+    with pytest.raises(Refusal):
+        establish(x.m, Relation(tan(E(x.Y)) ** 2, "<=", E(tan(x.Y) ** 2)), jensen)
+    assert not establish(x.m, Relation(E(x.W(1)) ** 2, "<=", E(x.W(1) ** 2)), jensen).obligations

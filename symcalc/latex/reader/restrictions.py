@@ -23,17 +23,32 @@ from symcalc.model.model import Model
 
 @dataclass(frozen=True)
 class Restriction:
-    """The names and hypotheses in force for a chain, and the event on which it is claimed."""
+    """The names and hypotheses in force for a chain, and the event on which it is claimed.
+
+    `limits` are the deterministic conditions, which are among the hypotheses too.
+    """
 
     scope: Scope
     event: Expr = S.One
+    limits: tuple[tm.Relation, ...] = ()
 
     def applied(self, claim: tm.Relation, sign: Token) -> tm.Relation:
         if self.event == 1:
-            return claim
+            return self._from_its_start(claim)
         if claim.op not in ("=", "<=", ">=") or tm.contains(claim, tm.Differential):
             raise Unreadable(sign, "multiply both sides by the indicator of the event instead")
         return tm.Relation(self.event * claim.left, claim.op, self.event * claim.right)
+
+    def _from_its_start(self, claim: tm.Relation) -> tm.Relation:
+        """Differentials that are equated for t > s say nothing of the times before s."""
+        if not tm.contains(claim, tm.Differential):
+            return claim
+        time = tm.differential_time(claim)
+        starts = (
+            x for x in self.limits if x.op[0] == "<" and x.left != 0 and time in tm.free(x.right)
+        )
+        late = tm.indicator(*starts)
+        return tm.equal(late * claim.left, late * claim.right)
 
     def guarded(self, denominator: Expr) -> Expr:
         """What must not be zero, given that a denominator matters only on the event."""
@@ -46,6 +61,7 @@ def restriction(scope: Scope, conditions: list[Tokens]) -> Restriction:
         return Restriction(scope)
     own = scope.copy()
     event: Expr = S.One
+    limits = []
     for tokens in conditions:
         with blamed_on(tokens[0]):
             holds = _event(own, tokens)
@@ -53,11 +69,12 @@ def restriction(scope: Scope, conditions: list[Tokens]) -> Restriction:
             for factor in factors:
                 if isinstance(factor, tm.Indicator) and not tm.is_random(factor):
                     own.model.assume(factor.event)
+                    limits.append(factor.event.ascending)
                 else:
                     event *= factor
     if own.model.hypotheses != scope.model.hypotheses and contradiction(own.model):
         raise Unreadable(conditions[0][0], "this condition contradicts the declarations")
-    return Restriction(own, event)
+    return Restriction(own, event, tuple(limits))
 
 
 def _event(scope: Scope, tokens: Tokens) -> Expr:
