@@ -69,6 +69,8 @@ def orient(ctx: Context, statement: Statement) -> Equation | None:
     left = nf.normal(inner, relation.left)
     gap = left - nf.normal(inner, relation.right)
     variables = [u for u, _, _ in ranges if u in tm.free(gap)]
+    if not all(u in variables or order.at_most(ctx, lower, upper) for u, lower, upper in ranges):
+        return None  # an empty range says nothing
     atoms = tm.ordered(x for part in Add.make_args(gap) for x in Mul.make_args(part))
     for head in sorted(atoms, key=lambda x: _reluctance(inner, x, left)):
         if not set(variables) <= set(_slots(head)) or head in variables:

@@ -83,7 +83,7 @@ def _canonical(ctx: Context, left: Expr, op: str, right: Expr) -> Expr:
         return S.One
     if order.holds(ctx, event.negated):
         return S.Zero
-    if left.is_infinite or right.is_infinite or order.may_tie_at_infinity(ctx, event):
+    if left.is_infinite or right.is_infinite:
         return Indicator(event)
     gap = (right - left).primitive()[1]
     if op in ("=", "!=") and gap.could_extract_minus_sign():

@@ -47,7 +47,9 @@ def normal_process(ctx: Context, process: Process) -> Process:
 
 def _value(ctx: Context, process: Process, time: Expr) -> Expr:
     if isinstance(process, Path):
-        return nf.normal(ctx, process(time))
+        value = process(time)
+        is_unknown_limit = isinstance(value, Value) and value.process == process
+        return nf.atom(ctx, value) if is_unknown_limit else nf.normal(ctx, value)
     process = normal_process(ctx, process)
     if isinstance(process, tm.DualProjection) and isinstance(raw := process.process(tm.fresh()), Indicator):
         if raw.event.op == "<" and isinstance(raw.event.right, tm.RandomTime):

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Basic, Expr, Symbol, Tuple
+from sympy import Add, Basic, Expr, S, Symbol, Tuple
 
 from symcalc.errors import ModelError
 from symcalc.terms.base import Node, Record, fresh
 from symcalc.terms.binding import Binder, contains, map_parts, substitute
-from symcalc.terms.processes import Defined
+from symcalc.terms.processes import Defined, Path
 
 
 class Function(Record):
@@ -89,7 +89,8 @@ class Alias(Node):
     def meaning(self) -> Expr:
         body = self.abbreviation.template
         for argument in self.arguments:
-            body = body.open(argument)[1]
+            is_limit = argument == S.Infinity and isinstance(body.body, Expr)
+            body = Path(*body.open())(argument) if is_limit else body.open(argument)[1]
         return body
 
     def _substitute(self, mapping: Mapping[Any, Any]) -> Expr | None:

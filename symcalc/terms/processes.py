@@ -6,11 +6,13 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, S, Symbol
+from sympy import Basic, Expr, Min, S, Symbol, Tuple
 
 from symcalc.terms.base import Node, Record, fresh, term
 from symcalc.terms.binding import Binder, free, map_parts, substitute
 from symcalc.terms.spaces import Filtration, Measure
+
+_CLOCK, _READING = "clock", "reading"
 
 
 class Process(Record):
@@ -128,9 +130,38 @@ class Value(Evaluation):
     text = "{process}({time})"
 
     def __new__(cls, process: Process, time: Any) -> Any:
-        if isinstance(process, Path):
-            return process.open(time)[1] if time != S.Infinity else _limit(process)
+        if isinstance(process, Path) and time != S.Infinity:
+            return process.open(time)[1]
+        if isinstance(process, Path) and _uses(*process.open()) in ({_CLOCK}, {_READING}, set()):
+            return _limit(process)
         return super().__new__(cls, process, time)
+
+
+def _uses(u: Symbol, node: Any) -> set[str]:
+    """How a term depends on the time, apart from comparing it with other times.
+
+    Its limit comes from putting in infinity only if it is an explicit function of the clock, or
+    else a function of readings at that time: those of exp(-t) X(t) may fight each other.
+    """
+    parts = [part for part in node.args if u in free(part)]
+    if node == u:
+        return {_CLOCK}
+    if hasattr(node, "for_large"):
+        return set() if parts in ([], [u]) else {_CLOCK, _READING}
+    found: set[str] = set()
+    for part in parts:
+        inner = _uses(u, part)
+        if isinstance(node, Record | Tuple) and _is_now(u, part):
+            inner = {_READING}
+        elif isinstance(node, Record | Tuple) and isinstance(part, Expr) and inner:
+            inner = {_CLOCK, _READING}
+        found |= inner
+    return found
+
+
+def _is_now(u: Symbol, time: Basic) -> bool:
+    """Whether a time is `u`, perhaps stopped."""
+    return time == u or (isinstance(time, Min) and [x for x in time.args if u in free(x)] == [u])
 
 
 def _limit(process: Path) -> Expr:

@@ -8,11 +8,21 @@ from sympy import Min, exp, oo, tan, tanh
 
 from symcalc import E, F, Has, Model, P, Refusal, always, equal, establish, indicator, integral
 from symcalc.kernel.infer import rewrite
-from symcalc.terms import NOTHING, Immersed, Integrable, Relation, path, probability
+from symcalc.terms import (
+    NOTHING,
+    DualProjection,
+    ForAll,
+    Immersed,
+    Integrable,
+    Relation,
+    path,
+    probability,
+)
 from theorems import prove
 from theorems.rules.convexity import jensen
 from theorems.rules.enlargement import conditional_law
 from theorems.rules.martingales import martingale_mean, zero_drift
+from theorems.rules.projections import undo_dual_projection
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +68,21 @@ PAIRS: dict[str, Callable] = {
     ],
     "a continuous mean": lambda x: [
         Has(lambda t, y=y: E(y(t) ** 2), "continuous") for y in (x.X, x.W)
+    ],
+    "a limit under the integral": lambda x: [
+        equal(path(y)(oo), 0)
+        for y in (lambda t: integral(lambda u: exp(u - t), 0, t), lambda t: exp(-t))
+    ],
+    "a discounted limit": lambda x: [
+        equal(path(lambda t, y=y: exp(-t) * y(t))(oo), 0) for y in (x.X, lambda _: x.Y)
+    ],
+    "the limit of a mean": lambda x: [
+        equal(path(lambda t, y=y: E(y(t)))(oo), E(y(oo)))
+        for y in (x.X, path(lambda t: indicator(x.tau <= t)))
+    ],
+    "the limit of an event": lambda x: [
+        equal(path(lambda t, y=y: indicator(below(y(t), x.tau)))(oo), 0)
+        for y in (lambda t: t + 1, lambda t: oo)
     ],
     "a distribution function below zero": lambda x: [
         law_rises_to(x, point) for point in (x.W(x.t), x.tau)
@@ -142,3 +167,20 @@ def test_a_function_with_poles_is_not_convex(x):
     with pytest.raises(Refusal):
         establish(x.m, Relation(tan(E(x.Y)) ** 2, "<=", E(tan(x.Y) ** 2)), jensen)
     assert not establish(x.m, Relation(E(x.W(1)) ** 2, "<=", E(x.W(1) ** 2)), jensen).obligations
+
+
+def test_an_empty_range_says_nothing(x):
+    claim = equal(x.Y, 0)
+    with pytest.raises(Refusal):
+        establish(x.m.assuming(ForAll(x.t, claim, x.T + 1, x.T)), claim)
+    assert not establish(x.m.assuming(ForAll(x.t, claim, x.T, x.T + 1)), claim).obligations
+
+
+def test_a_dual_projection_on_another_clock_is_not_undone(x):
+    A = DualProjection(path(lambda t: indicator(x.tau <= t)), "predictable", F, P)
+    paid = E(indicator(x.tau <= x.T) * x.X.left(x.tau))
+    means = (E(integral(x.X.left, 0, x.T, clock)) for clock in (lambda t: A(t / 2), A))
+    false, true = (equal(mean, paid) for mean in means)
+    with pytest.raises(Refusal):
+        establish(x.m, false, undo_dual_projection)
+    assert establish(x.m, true, undo_dual_projection).rule == "undo_dual_projection"

@@ -60,7 +60,7 @@ def undo_dual_projection(ctx: Context, node: Expectation) -> Expr | None:
     """E[int_s^t Y dA | F_s] = E[int_s^t Y dV | F_s], where A is the dual predictable projection
     of V and Y is predictable, or A is the dual optional projection and Y is optional."""
     for along, u, body, future, past in _future_integrals(ctx, node):
-        process = getattr(future.open(u)[2], "process", None)
+        process = tm.Path(*future.open(u)[::2])
         if isinstance(process, tm.DualProjection) and process.args[2:] == (_filtration(node), node.measure):
             _require_seen(along, body, u, process.filtration, process.kind)
             _require_absolute(ctx, node, along, future)
