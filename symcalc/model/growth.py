@@ -142,13 +142,23 @@ def _times(first: Growth, second: Growth) -> Growth:
 
 def _product(ctx: Context, value: Expr, measure: Measure) -> Growth:
     events, rest = indicators.split(value)
-    inner = ctx.assume(*events)
+    inner = ctx.assume(*events, *(e for x in Mul.make_args(rest) for e in _started(ctx, x)))
     exponent = Add(*(x.args[0] for x in Mul.make_args(rest) if isinstance(x, exp)))
     total = _exponential(inner, exponent, measure)
     for factor in Mul.make_args(rest):
         if not isinstance(factor, exp):
             total = _times(total, growth(inner, factor, measure))
     return total
+
+
+def _started(ctx: Context, factor: Expr) -> list[tm.Relation]:
+    """An integral whose integrand starts at a random time is zero unless that time has come."""
+    if not isinstance(factor, tm.Integral) or not order.at_most(ctx, *factor.outside):
+        return []
+    u, body, _ = factor.open()
+    thresholds = (indicators.threshold(event, u) for event in indicators.split(body)[0])
+    starts = (x.right for x in thresholds if x is not None and x.op[0] == ">")
+    return [tm.Relation(x, "<=", factor.upper) for x in starts if isinstance(x, tm.RandomTime)]
 
 
 def _stated_part(ctx: Context, product: Expr, measure: Measure) -> bool:
