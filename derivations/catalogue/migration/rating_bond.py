@@ -61,17 +61,17 @@ def rating_bond(m: Model) -> dict[str, Fact | Quantity]:
             A - (half + w) * eye(2)
         )
 
-    def spread(s: Expr) -> Expr:
+    def spread(s: Expr, w: Expr) -> Expr:
         return integral(lambda u: exp(2 * w * u), 0, s)
 
     solution = {
-        x: path(lambda u, i=i: (p + putzer(T - u, w, spread(T - u)) * gap)[i])
+        x: path(lambda u, i=i: (p + putzer(T - u, w, spread(T - u, w)) * gap)[i])
         for i, x in enumerate(v)
     }
     payoff = H["1"](T) + H["2"](T) + delta1 * H["13"](T) + delta2 * H["23"](T)
-    accrued = establish(
-        m, equal(spread(T), T * Exprel(2 * w * T)), fundamental_theorem(antiderivative)
-    )
+    x, q1, q2 = (n := m.assuming()).constants("x q1 q2")
+    closed = equal(spread(T, x), T * Exprel(2 * x * T))
+    accrued = instantiate(m, establish(n, closed, fundamental_theorem(antiderivative)), {x: w})
     price = (
         calculate(m, exp(-r * T) * E(payoff))
         .then(apply_to_sides(m, instantiate(m, mean, solution), lambda x: exp(-r * T) * x))
@@ -79,7 +79,6 @@ def rating_bond(m: Model) -> dict[str, Fact | Quantity]:
         .done()
     )
     parts: dict[str, Fact | Quantity] = {"price": quantity(m, price)}
-    x, q1, q2 = (n := m.assuming()).constants("x q1 q2")
     for name, op, ratio in (
         ("simple eigenvalues", "!=", sinh(x * T) / x),
         ("double eigenvalue", "=", T),
