@@ -33,7 +33,9 @@ def steps():
                 start = time.process_time()
                 theorems.check(step.model, step.claim, step.nonzero)
                 times.append(time.process_time() - start)
-    print(f"{len(times)} steps: median {statistics.median(times):.2f} s, slowest {max(times):.1f} s")
+    print(
+        f"{len(times)} steps: median {statistics.median(times):.2f} s, slowest {max(times):.1f} s"
+    )
 
 
 def paper(length):
@@ -64,7 +66,9 @@ def length():
             file.write_text(paper(size))
             before = os.times()
             command = [sys.executable, "-m", "derivations", "check", file]
-            summary = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
+            summary = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[
+                -1
+            ]
             spent.append(sum(os.times()[2:4]) - sum(before[2:4]))
             print(f"{summary}: {spent[-1]:.1f} s")
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
@@ -115,7 +119,9 @@ def basket():
         outcome = "was stopped at"
     signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     theirs = time.process_time() - start
-    print(f"{ASSETS} assets: {ours:.2f} s; sympy {outcome} {theirs:.0f} s; ratio {theirs / ours:.0f}")
+    print(
+        f"{ASSETS} assets: {ours:.2f} s; sympy {outcome} {theirs:.0f} s; ratio {theirs / ours:.0f}"
+    )
 
 
 if __name__ == "__main__":

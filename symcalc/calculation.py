@@ -60,7 +60,9 @@ class Calculation:
         return infer.chain(self.model, *(self.lines or self.by().lines))
 
     def _step(self, op: str, value: Any, reasons: tuple[Reason, ...]) -> Calculation:
-        return self._then(infer.establish(self.model, tm.Relation(self.current, op, value), *reasons))
+        return self._then(
+            infer.establish(self.model, tm.Relation(self.current, op, value), *reasons)
+        )
 
     def _then(self, line: Fact) -> Calculation:
         return Calculation(self.model, self.start, (*self.lines, line))

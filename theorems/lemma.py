@@ -67,7 +67,9 @@ class Lemma:
     def proposal(self, part: str | None = None, /, **images: Any) -> Proposal:
         """A fact, with what its names are to stand for. A name left out stands for itself."""
         fact = self.fact(part)
-        nodes = {x for whole in (fact.statement, *fact.scope) for x in tm.subterms(tm.unfold(whole))}
+        nodes = {
+            x for whole in (fact.statement, *fact.scope) for x in tm.subterms(tm.unfold(whole))
+        }
         mapping = {}
         for name, image in images.items():
             is_filtration = isinstance(image, tm.Filtration)

@@ -8,8 +8,8 @@ from typing import Any
 from sympy import Add, Expr, Mul, S, Symbol, exp, log
 
 from symcalc import terms as tm
-from symcalc.algebra import order, zero
 from symcalc.algebra import normal as nf
+from symcalc.algebra import order, zero
 from symcalc.algebra.tidy import tidy
 from symcalc.calculus import counting, ito
 from symcalc.errors import Refusal
@@ -77,7 +77,9 @@ def _only(weights: dict[Process, Expr], drivers: list[Process]) -> dict[Process,
     return {y: weights[y] for y in drivers if weights[y] != 0}
 
 
-def _exponential(ctx: Context, slopes: dict[Process, Expr], diffuse: list[Process], u: Symbol) -> Expr:
+def _exponential(
+    ctx: Context, slopes: dict[Process, Expr], diffuse: list[Process], u: Symbol
+) -> Expr:
     """The Doleans exponential of the sum of integrals of the slopes."""
     noise = _only(slopes, diffuse)
     exponent = [Integral(u, slope, y(u), 0, u) for y, slope in noise.items()]

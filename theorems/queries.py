@@ -45,7 +45,9 @@ def _process(value: Any) -> Process:
     return tm.Path(TIME, value) if isinstance(value, Expr) else tm.path(value)
 
 
-def _in_differentials(model: Model, ctx: Context, weights: Mapping[Process, Expr], u: Symbol) -> Expr:
+def _in_differentials(
+    model: Model, ctx: Context, weights: Mapping[Process, Expr], u: Symbol
+) -> Expr:
     present = presenter(model)
     shown = (present(ctx, nf.normal(ctx, x)) * d(driver) for driver, x in weights.items())
     return tm.substitute(Add(*shown), {u: TIME})
@@ -66,7 +68,9 @@ def differential(model: Model, value: Any) -> Fact:
     return infer.establish(model, claim, *EQUATIONS, *PATHWISE)
 
 
-def _drift(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measure: Measure) -> ito.Change:
+def _drift(
+    ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measure: Measure
+) -> ito.Change:
     """A guess at the drift. Under a new measure it gains the bracket with the density."""
     density = filtrations.density(ctx, measure)
     try:
@@ -97,7 +101,12 @@ def decompose(model: Model, value: Any, filtration: Filtration = F, measure: Mea
     martingale = tm.Path(u, process(u) - process(0) - total)
     claim = Has(martingale, "local martingale", filtration, measure)
     fact = infer.establish(model, claim, *PROCESSES, *PATHWISE)
-    return Parts(tm.Path(u, total), martingale, rate if rate is None else tm.substitute(rate, {u: TIME}), fact)
+    return Parts(
+        tm.Path(u, total),
+        martingale,
+        rate if rate is None else tm.substitute(rate, {u: TIME}),
+        fact,
+    )
 
 
 def compensator(model: Model, value: Any, filtration: Filtration = F, measure: Measure = P) -> Fact:
@@ -137,14 +146,18 @@ def generator(
     return tm.substitute(rate, readings)
 
 
-def dynamics(model: Model, value: Any, measure: Measure, filtration: Filtration = F) -> dict[str, Fact]:
+def dynamics(
+    model: Model, value: Any, measure: Measure, filtration: Filtration = F
+) -> dict[str, Fact]:
     """The differential of a process in drivers that are local martingales under a measure.
 
     The fact "dynamics" is that equation. The others, by name, say what the new drivers are.
     """
     process, model = _process(value), background.with_compensators(model)
     ctx, u = infer.context(model, *PATHWISE).bind()
-    weights, rest = ctx.traced(lambda: counting.pieces(ctx, ito.change(ctx, tm.unfold(process(u)), u)))[0]
+    weights, rest = ctx.traced(
+        lambda: counting.pieces(ctx, ito.change(ctx, tm.unfold(process(u)), u))
+    )[0]
     if rest != 0:
         raise Refusal(f"the jumps of {process} are not those of counting processes")
     facts, renewed = {}, {ito.CLOCK: weights.pop(ito.CLOCK, S.Zero)}

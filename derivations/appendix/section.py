@@ -282,5 +282,7 @@ def _introduced(hypothesis: Any) -> Sequence[Any]:
         return hypothesis.processes
     if isinstance(hypothesis, tm.Has):
         return [hypothesis.process] if hypothesis.property == "adapted" else []
-    introduces = isinstance(hypothesis, tm.Poisson | tm.Dynamics | tm.Cox | tm.Hitting | tm.LastPassage | tm.Density)
+    introduces = isinstance(
+        hypothesis, tm.Poisson | tm.Dynamics | tm.Cox | tm.Hitting | tm.LastPassage | tm.Density
+    )
     return hypothesis.args[:1] if introduces else []

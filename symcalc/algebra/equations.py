@@ -78,7 +78,9 @@ def orient(ctx: Context, statement: Statement) -> Equation | None:
         value = solved(inner, gap, head, whole_path=bool(variables))
         if value is not None and _reluctance(inner, head, left)[0] < 3:
             fresh = {u: tm.fresh() for u, _, _ in ranges}
-            kept = tuple(tuple(tm.substitute(x, fresh) for x in r) for r in ranges if r[0] in variables)
+            kept = tuple(
+                tuple(tm.substitute(x, fresh) for x in r) for r in ranges if r[0] in variables
+            )
             return Equation(tm.substitute(head, fresh), tm.substitute(value, fresh), kept)
     return None
 
@@ -170,7 +172,10 @@ def _match_survivals(
     pattern, found = survivals(head), survivals(atom)
     if not found or not found.keys() <= pattern.keys():
         return None
-    pairs = [(head.field.time, atom.field.time), *((x, found.get(k, S.Zero)) for k, x in pattern.items())]
+    pairs = [
+        (head.field.time, atom.field.time),
+        *((x, found.get(k, S.Zero)) for k, x in pattern.items()),
+    ]
     values = {p: x for p, x in pairs if p in variables}
     same = (head.field.filtration, head.measure) == (atom.field.filtration, atom.measure)
     return values if same and all(tm.substitute(p, values) == x for p, x in pairs) else None

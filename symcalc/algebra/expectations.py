@@ -62,7 +62,9 @@ def guarded(ctx: Context, factor: Expr, rest: Expr) -> Expr:
     events, plain = indicators.split(factor)
     alone = ctx.assume(*events)
     poles = (x.base for x in Mul.make_args(plain) if x.is_Pow and x.exp.is_negative)
-    return factor * tm.indicator(*(tm.Relation(x, "!=", 0) for x in poles if not order.nonzero(alone, x)))
+    return factor * tm.indicator(
+        *(tm.Relation(x, "!=", 0) for x in poles if not order.nonzero(alone, x))
+    )
 
 
 def _mean(body: Expr, field: Field, measure: Measure) -> Expr:
@@ -90,7 +92,9 @@ def _complemented(ctx: Context, form: Expr, measure: Measure | None) -> Expr:
                 and event.op in ("<", "<=")
                 and not tm.is_random(event.right)
                 and time not in random_times(rest)
-                and (measure is None or growth.integrable(ctx, monomial / Indicator(event), measure))
+                and (
+                    measure is None or growth.integrable(ctx, monomial / Indicator(event), measure)
+                )
             ):
                 others = monomial / Indicator(event)
                 alive = nf.normal(ctx, others * Indicator(event.negated))

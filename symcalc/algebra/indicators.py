@@ -132,7 +132,9 @@ def by_cases(value: Expr) -> Expr:
     first, *others = sorted(value.args, key=lambda x: (tm.is_random(x), not tm.free(x)))
     rest = value.func(*others)
     low, high = (first, rest) if isinstance(value, Min) else (rest, first)
-    return Indicator(Relation(first, "<", rest)) * low + Indicator(Relation(rest, "<=", first)) * high
+    return (
+        Indicator(Relation(first, "<", rest)) * low + Indicator(Relation(rest, "<=", first)) * high
+    )
 
 
 @lru_cache(1 << 14)

@@ -24,7 +24,9 @@ def accumulation(ctx: Context, node: tm.Binder) -> Expr:
         return nf.branch(ctx, node.outside, lambda c, a, b: _sum(c, node, a, b))
     node = _stopping_as_indicator(ctx, node)
     build = _integral if isinstance(node, Integral) else _over_jumps
-    return nf.branch(ctx, node.outside, lambda c, a, b: S(_empty(node)) if a == b else build(c, node, a, b))
+    return nf.branch(
+        ctx, node.outside, lambda c, a, b: S(_empty(node)) if a == b else build(c, node, a, b)
+    )
 
 
 def _empty(node: tm.Binder) -> int:
@@ -47,7 +49,9 @@ def _stopping_as_indicator(ctx: Context, node: tm.Binder) -> tm.Binder:
     return Integral(u, alive * body, integrator, lower, end)
 
 
-def inside(ctx: Context, lower: Expr, upper: Expr, ends: str, pathwise: bool) -> tuple[Context, Symbol]:
+def inside(
+    ctx: Context, lower: Expr, upper: Expr, ends: str, pathwise: bool
+) -> tuple[Context, Symbol]:
     """Open the variable of an integral, with as much of its range as is known."""
     if order.at_most(ctx, lower, upper):
         inner, u = ctx.bind(lower, upper, pathwise=pathwise, ends=ends)
@@ -119,7 +123,9 @@ def _stopped_integrators(
         if running == part or u in tm.free(running):
             parts.append((body, part))
         else:
-            parts.append((body * Indicator(Relation(u, "<=", stop)), tm.substitute(running, {v: u})))
+            parts.append(
+                (body * Indicator(Relation(u, "<=", stop)), tm.substitute(running, {v: u}))
+            )
     changed = any(weight != body for weight, _ in parts)
     if changed and all(_is_integrator(ctx, nf.normal(ctx, driver), u) for _, driver in parts):
         return parts
@@ -203,9 +209,13 @@ def _converges(ctx: Context, body: Expr, driver: Expr, u: Symbol, lower: Expr, u
         return False
     if not (lower.is_infinite or upper.is_infinite):
         return True
-    return driver != u and growth.bounded(ctx, body) and not tm.contains(body, tm.Call) and (
-        isinstance(driver, tm.Value) and isinstance(driver.process, tm.DualProjection)
-    ) and u not in tm.free(indicators.split(body)[1])
+    return (
+        driver != u
+        and growth.bounded(ctx, body)
+        and not tm.contains(body, tm.Call)
+        and (isinstance(driver, tm.Value) and isinstance(driver.process, tm.DualProjection))
+        and u not in tm.free(indicators.split(body)[1])
+    )
 
 
 def _monomial(

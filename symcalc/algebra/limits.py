@@ -51,7 +51,9 @@ def _value(ctx: Context, process: Process, time: Expr) -> Expr:
         is_unknown_limit = isinstance(value, Value) and value.process == process
         return nf.atom(ctx, value) if is_unknown_limit else nf.normal(ctx, value)
     process = normal_process(ctx, process)
-    if isinstance(process, tm.DualProjection) and isinstance(raw := process.process(tm.fresh()), Indicator):
+    if isinstance(process, tm.DualProjection) and isinstance(
+        raw := process.process(tm.fresh()), Indicator
+    ):
         if raw.event.op == "<" and isinstance(raw.event.right, tm.RandomTime):
             default = tm.path(lambda u: tm.indicator(Relation(raw.event.right, "<=", u)))
             if process.process == tm.path(lambda u: Indicator(Relation(u, "<", raw.event.right))):
@@ -78,7 +80,9 @@ def _since(ctx: Context, process: Process, time: Expr) -> Expr:
     """An integral is not looked at before its start, where its integrand may have poles."""
     node = process(tm.fresh())
     start = node.lower if isinstance(node, tm.Integral) else S.Zero
-    is_past = start != 0 and not tm.is_random(start) and order.holds(ctx, Relation(start, "<", time))
+    is_past = (
+        start != 0 and not tm.is_random(start) and order.holds(ctx, Relation(start, "<", time))
+    )
     return start if is_past and order.nonnegative(ctx, start) else S.Zero
 
 

@@ -114,7 +114,9 @@ def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
     if op == "<=":
         return True
     other = right if left.is_infinite else left
-    if not may_be_infinite(other) or (not isinstance(other, tm.RandomTime) and is_finite(ctx, other)):
+    if not may_be_infinite(other) or (
+        not isinstance(other, tm.RandomTime) and is_finite(ctx, other)
+    ):
         return op != "="
     return smt.atoms(other) == (other,) and refutes(ctx, Relation(left, op, right).negated)
 

@@ -44,7 +44,9 @@ def _power(ctx: Context, base: Expr, exponent: Expr) -> Expr:
             if multiplicity > 0:
                 require_nonzero(ctx, factor)
     if exponent.is_Integer:
-        return nf.multiply(ctx, [content**exponent, *(_raised(f, k * exponent) for f, k in factors)])
+        return nf.multiply(
+            ctx, [content**exponent, *(_raised(f, k * exponent) for f, k in factors)]
+        )
     apart, rest = _by_sign(ctx, content, factors, strict=False)
     parts = [_raised(factor, k * exponent) for factor, k in apart]
     if rest.is_Pow and rest.exp.is_even:

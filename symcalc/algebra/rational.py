@@ -68,7 +68,9 @@ class Ring:
     def _split(self, monomial: Expr) -> tuple[Rational, Powers]:
         coefficient, found = _powers(monomial)
         if self._rebased:
-            found = [(b, k * e) for base, e in found for b, k in self._rebased.get(base, [(base, 1)])]
+            found = [
+                (b, k * e) for base, e in found for b, k in self._rebased.get(base, [(base, 1)])
+            ]
         return coefficient, found
 
     def _walk(self, form: Expr) -> Iterator[tuple[Expr, Rational]]:
@@ -93,7 +95,8 @@ class Ring:
         reduced = ring._reduced([top * (common / bottom) for top, bottom in fractions])
         for base, numerator in zip(exponents, reduced, strict=True):
             self._rebased[base] = [
-                (tm.real(f"#exp{key}"), Rational(int(c.p), int(c.q))) for key, c in numerator.terms()
+                (tm.real(f"#exp{key}"), Rational(int(c.p), int(c.q)))
+                for key, c in numerator.terms()
             ]
 
     def fraction(self, form: Expr) -> tuple[Any, Any]:

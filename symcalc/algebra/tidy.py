@@ -166,7 +166,9 @@ def _join_ranges(parts: list[tuple[Expr, Any]]) -> Expr:
     node, total = parts[0][1], []
     for limits, bodies in ranges.items():
         body, sign = Add(*bodies), S.One
-        if sum(x.as_coeff_Mul()[0].is_negative for x in Add.make_args(body)) * 2 > len(Add.make_args(body)):
+        if sum(x.as_coeff_Mul()[0].is_negative for x in Add.make_args(body)) * 2 > len(
+            Add.make_args(body)
+        ):
             body, sign = -body, S.NegativeOne
         if len(bodies) == 1:
             sign, body = sign * body.as_coeff_Mul()[0], body.as_coeff_Mul()[1]

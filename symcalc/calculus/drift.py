@@ -93,7 +93,9 @@ def _take_off(
     return rest.less(late, scale, source.change)
 
 
-def _is_predictable_driver(ctx: Context, driver: Process, u: Symbol, filtration: Filtration) -> bool:
+def _is_predictable_driver(
+    ctx: Context, driver: Process, u: Symbol, filtration: Filtration
+) -> bool:
     return ito.is_smooth_driver(ctx, driver, u) and bool(
         measurability.predictable(ctx, driver(u), u, filtration)
     )
@@ -115,7 +117,9 @@ def _candidates(ctx: Context, target: ito.Change) -> Iterator[tuple[Has, tuple[A
     """Processes that are local martingales in some filtration and under some measure."""
     u = target.time
     for group, source in ctx.knowledge.stated(tm.Brownian):
-        yield from ((Has(w, Property.MARTINGALE, group.filtration), (source,)) for w in group.processes)
+        yield from (
+            (Has(w, Property.MARTINGALE, group.filtration), (source,)) for w in group.processes
+        )
     for poisson, source in ctx.knowledge.stated(tm.Poisson):
         compensated = poisson.process(u) - tm.integral(poisson.intensity, 0, u)
         yield Has(tm.Path(u, compensated), Property.MARTINGALE, poisson.filtration), (source,)
@@ -178,7 +182,9 @@ def _with_leads(ctx: Context, sources: list[Source], filtration: Filtration) -> 
     options = []
     for source in sources:
         u = source.change.time
-        drivers = [x for x in source.change.flow if not _is_predictable_driver(ctx, x, u, filtration)]
+        drivers = [
+            x for x in source.change.flow if not _is_predictable_driver(ctx, x, u, filtration)
+        ]
         if any(isinstance(x, tm.Bracket) for x in source.change.flow):
             drivers[:0] = [x for x in source.change.flow if isinstance(x, tm.ContinuousCovariation)]
         fired = [x for x in counting.triggers(ctx, source.change.jump, u) if tm.is_random(x)]

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from sympy import Add, Expr, Mul, Pow, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import order, smt, zero
 from symcalc.algebra import normal as nf
+from symcalc.algebra import order, smt, zero
 from symcalc.calculus import counting, ito, jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
@@ -34,7 +34,9 @@ def driver_of(ctx: Context, process: Process) -> Process | None:
     for integrand, integrator in _integrands(ctx, process, u) or [(S.One, u)]:
         continuous = paths.path_is(inner, integrator, u, Property.CONTINUOUS)
         ratios = []
-        for monomial in Add.make_args(integrand.expand(power_exp=False, power_base=False, log=False)):
+        for monomial in Add.make_args(
+            integrand.expand(power_exp=False, power_base=False, log=False)
+        ):
             factors = {x.base if isinstance(x, Pow) and x.exp.is_Integer and x.exp > 0 else x
                        for x in Mul.make_args(monomial)}  # fmt: skip
             readings = [process.left(u), *[process(u)] * continuous]
@@ -86,8 +88,10 @@ def signs(ctx: Context, process: Process, atom: Expr) -> Iterator[smt.Clause]:
 def _has_root_of(value: Expr, bases: tuple[Expr, ...]) -> bool:
     if isinstance(value, Pow) and value.base in bases:
         return bool(value.exp.is_Rational and value.exp.q % 2 == 0)
-    return isinstance(value, Add | Mul) and not tm.contains(value, tm.Indicator) and any(
-        _has_root_of(part, bases) for part in value.args
+    return (
+        isinstance(value, Add | Mul)
+        and not tm.contains(value, tm.Indicator)
+        and any(_has_root_of(part, bases) for part in value.args)
     )
 
 
@@ -116,7 +120,9 @@ def integral_growth(
     if isinstance(integrator, tm.Expectation) and integrator.measure == measure:
         # A bounded martingale or supermartingale lies in every Hardy space.
         raw = integrator.body
-        steady = integrator.field.time == u and any(paths.monotone(ctx.fixed, raw, u, x) for x in (1, -1))
+        steady = integrator.field.time == u and any(
+            paths.monotone(ctx.fixed, raw, u, x) for x in (1, -1)
+        )
         if steady and growth.bounded(ctx, raw):
             size = growth.growth(ctx, body, measure)
             return growth.Growth.MOMENTS if size <= growth.Growth.MOMENTS else growth.Growth.UNKNOWN

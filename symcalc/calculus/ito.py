@@ -126,7 +126,9 @@ def _of_process(ctx: Context, process: Process, u: Symbol) -> Flow:
         return {}
     if (increment := processes.increment(ctx, process)) is not None:
         parts = (part.as_coeff_Mul() for part in Add.make_args(increment(u)) if part != 0)
-        return combined(ctx, [(scale, _integral(ctx, node, u, trusted=True)) for scale, node in parts])
+        return combined(
+            ctx, [(scale, _integral(ctx, node, u, trusted=True)) for scale, node in parts]
+        )
     if isinstance(process, tm.Covariation | tm.ContinuousCovariation):
         first, second = (flow(ctx, nf.normal(ctx, x(u)), u) for x in process.args)
         return covariation(ctx, first, second, u)
@@ -200,7 +202,9 @@ def _integral(ctx: Context, node: tm.Integral, u: Symbol, trusted: bool = False)
             if not node.is_lebesgue or u in tm.free(body) or not _entire(body, v):
                 raise Refusal(f"cannot differentiate {node} in its limit")
             x = tm.fresh()
-            parts.append((S(sign), _chain_rule(ctx, node.func(*node.args[:3], 0, x), [x], [limit], u)))
+            parts.append(
+                (S(sign), _chain_rule(ctx, node.func(*node.args[:3], 0, x), [x], [limit], u))
+            )
     return combined(ctx, parts)
 
 

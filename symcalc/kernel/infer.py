@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from sympy import Expr
 
 from symcalc import terms as tm
-from symcalc.algebra import normal as nf
 from symcalc.algebra import indicators, order, zero
+from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel import instances
 from symcalc.kernel.fact import SEAL, Citation, Fact, Obligation, Regularity
@@ -85,7 +85,9 @@ def rewrite(
         form = nf.normal(inner, tm.unfold(value))
         plain = inner.bare
         nicer = plain.traced(lambda: shown(plain, form))[0] if shown else form
-        same = nicer != form and plain.attempt(lambda: zero.vanishes(plain, tm.unfold(nicer) - form))
+        same = nicer != form and plain.attempt(
+            lambda: zero.vanishes(plain, tm.unfold(nicer) - form)
+        )
         return nicer if same else form
 
     result, trace = ctx.traced(work)
@@ -146,7 +148,9 @@ def with_denominators(model: Model, fact: Fact, denominators: Iterable[Expr]) ->
     """The same fact, obliged also to denominators that were cancelled before it was stated."""
     ctx = context(model)
     trace = ctx.traced(lambda: _where_defined(ctx, [tm.unfold(1 / x) for x in denominators]))[1]
-    owed = tuple(dict.fromkeys((*fact.obligations, *(x for x in trace if isinstance(x, Obligation)))))
+    owed = tuple(
+        dict.fromkeys((*fact.obligations, *(x for x in trace if isinstance(x, Obligation))))
+    )
     return fact if owed == fact.obligations else replace(fact, obligations=owed, seal=SEAL)
 
 
@@ -198,7 +202,9 @@ def _fact(model: Model, ctx: Context, statement: Statement, trace: tuple[Any, ..
     uses = sorted((x for x in trace if isinstance(x, instances.Used)), key=lambda x: x.same_model)
     lemmas = tuple(use.lemma for use in uses)
     named = [rule.citation for rule in ctx.rules]
-    cites = tuple(sorted((x for x in trace if isinstance(x, Citation)), key=lambda x: x not in named))
+    cites = tuple(
+        sorted((x for x in trace if isinstance(x, Citation)), key=lambda x: x not in named)
+    )
     rule = cites[0].name if cites else "algebra"
     if uses and not uses[0].same_model:
         rule = "instance"
@@ -206,7 +212,9 @@ def _fact(model: Model, ctx: Context, statement: Statement, trace: tuple[Any, ..
         rule = "hypothesis"
     premises = tuple(x for x in trace if isinstance(x, Fact))
     used = tuple(x for x in trace if isinstance(x, Statement))
-    return _sealed(statement, rule, cites, premises, model.hypotheses, used, obligations, None, lemmas)
+    return _sealed(
+        statement, rule, cites, premises, model.hypotheses, used, obligations, None, lemmas
+    )
 
 
 def _sealed(
@@ -247,6 +255,9 @@ def _strongest(obligations: Iterable[Obligation]) -> tuple[Obligation, ...]:
         if not isinstance(claim, tm.Integrable):
             return False
         bare = indicators.split(claim.variable)[1]
-        return bare != claim.variable and replace(obligation, statement=tm.Integrable(bare, claim.measure)) in owed
+        return (
+            bare != claim.variable
+            and replace(obligation, statement=tm.Integrable(bare, claim.measure)) in owed
+        )
 
     return tuple(x for x in owed if not is_implied(x))

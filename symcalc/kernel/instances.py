@@ -31,7 +31,9 @@ class Used:
     same_model: bool = False
 
 
-def derived(shape: Any, nested: bool = False) -> Callable[[Callable[..., Proposal | None]], Rewrite]:
+def derived(
+    shape: Any, nested: bool = False
+) -> Callable[[Callable[..., Proposal | None]], Rewrite]:
     """Make a rule of a function that, given a node, proposes a lemma and a mapping for it.
 
     The function is not trusted. The instance is checked, and then solved for the node.
@@ -102,7 +104,9 @@ def _carried(hypothesis: Statement, images: dict[Any, Any]) -> Statement:
     if isinstance(hypothesis, tm.FunctionSign):
         function = images.get(hypothesis.function, hypothesis.function)
         points = [tm.fresh() for _ in hypothesis.function.parameters]
-        claim: Statement = Relation(0, "<" if hypothesis.sign == "positive" else "<=", function(*points))
+        claim: Statement = Relation(
+            0, "<" if hypothesis.sign == "positive" else "<=", function(*points)
+        )
         for point in points:
             claim = tm.ForAll(point, claim, S.NegativeInfinity, S.Infinity)
         return claim
@@ -115,7 +119,9 @@ def _image(old: Any, new: Any) -> Any:
         return tm.path(new)
     if isinstance(old, tm.Function):
         points = tuple(tm.fresh() for _ in old.parameters)
-        body = tm.unfold(tm.term(new(*points) if callable(new) and not isinstance(new, Expr) else new))
+        body = tm.unfold(
+            tm.term(new(*points) if callable(new) and not isinstance(new, Expr) else new)
+        )
         if tm.is_random(body) or not all(
             powers.is_smooth(body, x) and not powers.has_singularities(body, x) for x in points
         ):

@@ -59,7 +59,10 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         # A finite hazard leaves a chance to survive any time.
         time = hypothesis.time
         return time in ctx.knowledge.relations and order.ceiling(ctx, time) is not None
-    if isinstance(hypothesis, Has) and hypothesis.property in processes.IMPLIED_BY[Property.LOCAL_MARTINGALE]:
+    if (
+        isinstance(hypothesis, Has)
+        and hypothesis.property in processes.IMPLIED_BY[Property.LOCAL_MARTINGALE]
+    ):
         return _has_a_drift(ctx, hypothesis)
     if isinstance(hypothesis, tm.Hitting):
         if not judge.follows(ctx, regular := Has(hypothesis.gap, "cadlag")):
@@ -114,7 +117,10 @@ def _is_noise(ctx: Context, value: Expr) -> bool:
 def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context, Relation]]:
     if isinstance(hypothesis, Has) and hypothesis.property in ("positive", "nonnegative"):
         op = "<" if hypothesis.property == "positive" else "<="
-        hypothesis = tm.always(lambda u, x=hypothesis.process: Relation(0, op, x(u)), 0 if hypothesis.until.is_finite else hypothesis.until)  # type: ignore[misc]
+        hypothesis = tm.always(
+            lambda u, x=hypothesis.process: Relation(0, op, x(u)),
+            0 if hypothesis.until.is_finite else hypothesis.until,
+        )  # type: ignore[misc]
     if tm.contains(hypothesis, tm.Differential):
         return
     if isinstance(hypothesis, Relation):
@@ -139,6 +145,10 @@ def _is_false(ctx: Context, relation: Relation) -> bool:
     if len(noise) == 1 and relation.op != "!=" and sum(map(tm.is_random, atoms)) == 1:
         x = tm.fresh()
         slope = tm.substitute(relation.left - relation.right, {noise[0]: x}).coeff(x)
-        if slope.is_Rational and slope != 0 and not (relation.left - relation.right - slope * noise[0]).has(noise[0]):
+        if (
+            slope.is_Rational
+            and slope != 0
+            and not (relation.left - relation.right - slope * noise[0]).has(noise[0])
+        ):
             return True
     return order.refutes(ctx, relation)

@@ -182,7 +182,9 @@ class Context:
 
     def oblige_nonzero(self, value: Expr) -> bool:
         """Leave open that a denominator is not zero, at the times at which it is divided by."""
-        ranges = {(b.lower, b.variable) for b in self.bound} | {(b.variable, b.upper) for b in self.bound}
+        ranges = {(b.lower, b.variable) for b in self.bound} | {
+            (b.variable, b.upper) for b in self.bound
+        }
         moving = self.variables & free(value)
         events = (r for r in self.given if is_random(r) and moving & free(r))
         on = indicator(*(r for r in events if (r.left, r.right) not in ranges))

@@ -118,7 +118,10 @@ def immersed(ctx: Context, smaller: Filtration, larger: Filtration, measure: Mea
         if (
             stated.measure == measure
             and same(ctx, stated.smaller, smaller)
-            and (includes(ctx, stated.larger, larger) or immersed(ctx, stated.larger, larger, measure))
+            and (
+                includes(ctx, stated.larger, larger)
+                or immersed(ctx, stated.larger, larger, measure)
+            )
         ):
             return ctx.note(source)
     return False

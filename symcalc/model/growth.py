@@ -59,7 +59,9 @@ def at_most(ctx: Context, value: Expr, measure: Measure, limit: Growth) -> bool:
 def require_integrable(ctx: Context, value: Expr, measure: Measure) -> None:
     """Prove that a variable is integrable, or else leave that as an obligation."""
     if not integrable(ctx.fixed, value, measure):
-        random = Mul(*(x for x in Mul.make_args(value) if tm.is_random(x) or tm.free(x) & ctx.variables))
+        random = Mul(
+            *(x for x in Mul.make_args(value) if tm.is_random(x) or tm.free(x) & ctx.variables)
+        )
         ctx.oblige(Regularity.INTEGRABILITY, tm.Integrable(random, measure))
 
 
@@ -175,7 +177,11 @@ def _stated_part(ctx: Context, product: Expr, measure: Measure) -> bool:
     for stated, source in statements:
         part = nf.normal(ctx.sure, stated.variable).as_coeff_Mul()[1]
         shared = set(Mul.make_args(part)) <= set(Mul.make_args(product))
-        if shared and stated.measure == measure and growth(ctx, product / part, P) == Growth.BOUNDED:
+        if (
+            shared
+            and stated.measure == measure
+            and growth(ctx, product / part, P) == Growth.BOUNDED
+        ):
             return ctx.note(source)
     return False
 

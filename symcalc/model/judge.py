@@ -13,7 +13,15 @@ from symcalc.algebra import equations, integrals, order, zero
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Judgement
-from symcalc.model import filtrations, growth, measurability, passages, paths, processes, semimartingales
+from symcalc.model import (
+    filtrations,
+    growth,
+    measurability,
+    passages,
+    paths,
+    processes,
+    semimartingales,
+)
 from symcalc.model.context import Context
 from symcalc.terms import Has, P, Property, Relation, Statement
 
@@ -123,8 +131,13 @@ def _has(ctx: Context, has: Has) -> bool:
             and test(inner, form, u, has.filtration)
             for form in forms
         )
-    if kind != Property.BROWNIAN and any(u not in tm.free(x) and not tm.is_random(x) for x in forms):
+    if kind != Property.BROWNIAN and any(
+        u not in tm.free(x) and not tm.is_random(x) for x in forms
+    ):
         return True
+    if kind in (Property.MARTINGALE, Property.LOCAL_MARTINGALE):
+        products = (form.as_independent(u, as_Add=False) for form in forms)
+        forms |= dict.fromkeys([x for scale, x in products if not tm.is_random(scale)])
     return any(
         known.measure == has.measure
         and filtrations.immersed(inner, known.filtration, has.filtration, has.measure)
@@ -138,13 +151,17 @@ def _uniformly_bounded(ctx: Context, form: Expr, u: Any) -> bool:
     """Bounded by one constant at all times, which is more than on each bounded interval."""
     if u not in tm.free(form):
         return growth.bounded(ctx, form)
-    if processes.is_stated(ctx, form, u, Property.BOUNDED) or isinstance(form, growth.BOUNDED_FUNCTIONS):
+    if processes.is_stated(ctx, form, u, Property.BOUNDED) or isinstance(
+        form, growth.BOUNDED_FUNCTIONS
+    ):
         return True
     if isinstance(form, tm.Left) and form.time == u:
         return _uniformly_bounded(ctx, form.process(u), u)
     if isinstance(form, tm.Expectation):
         return _uniformly_bounded(ctx.fixed, form.body, u)
-    polynomial = form.is_Add or form.is_Mul or (form.is_Pow and form.exp.is_Integer and form.exp > 0)
+    polynomial = (
+        form.is_Add or form.is_Mul or (form.is_Pow and form.exp.is_Integer and form.exp > 0)
+    )
     if (polynomial or isinstance(form, paths.ENTIRE)) and ctx.attempt(
         lambda: all(_uniformly_bounded(ctx, part, u) for part in form.args)
     ):
@@ -177,7 +194,9 @@ def _cox(ctx: Context, claim: tm.Cox) -> bool:
         stated is not None
         and _same_process(ctx, stated.hazard, claim.hazard)
         and filtrations.includes(ctx, claim.filtration, stated.filtration)
-        and _independent(ctx, tm.Independent(tm.Barrier(claim.time), claim.filtration(S.Infinity), P))
+        and _independent(
+            ctx, tm.Independent(tm.Barrier(claim.time), claim.filtration(S.Infinity), P)
+        )
     )
 
 

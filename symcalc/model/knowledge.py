@@ -54,7 +54,9 @@ class Knowledge:
         for source in sources:
             statement = tm.unfold(source.statement if isinstance(source, Fact) else source)
             self._by_class[type(statement)].append((statement, source))
-        mentioned = (x for pairs in self._by_class.values() for s, _ in pairs for x in tm.subterms(s))
+        mentioned = (
+            x for pairs in self._by_class.values() for s, _ in pairs for x in tm.subterms(s)
+        )
         self.filtrations = list(
             dict.fromkeys((tm.F, *(x for x in mentioned if isinstance(x, tm.Filtration))))
         )
@@ -65,7 +67,9 @@ class Knowledge:
         equalities = [x for x in pairs if getattr(equations.core(x[0]), "op", None) == "="]
         self._tabulate(leave_out={statement for statement, _ in equalities})
         if equalities:
-            self._tabulate({statement for statement, source in equalities if self._orient(statement, source)})
+            self._tabulate(
+                {statement for statement, source in equalities if self._orient(statement, source)}
+            )
 
     def stated(self, kind: type[T]) -> list[tuple[T, Any]]:
         """The statements of one class, each with the hypothesis or fact to note when it is used."""
@@ -84,7 +88,9 @@ class Knowledge:
             self.properties[has.process].append(Entry(has, (source,)))
         self.memory.answers.clear()
         for relation, source in self.stated(Relation):
-            if relation not in leave_out and (entry := self._entry(partial(self._relation, relation), source)):
+            if relation not in leave_out and (
+                entry := self._entry(partial(self._relation, relation), source)
+            ):
                 for atom in smt.atoms(entry.statement):
                     self.relations[atom].append(entry)
                 self.memory.answers.clear()
@@ -105,7 +111,9 @@ class Knowledge:
 
         def subjects() -> list[Any]:
             inner, ranges, relation = equations.quantified(self.root, statement)
-            atoms = (x for side in nf.relation(inner, relation).args[::2] for x in zero.outer_atoms(side))
+            atoms = (
+                x for side in nf.relation(inner, relation).args[::2] for x in zero.outer_atoms(side)
+            )
             variables = {u for u, _, _ in ranges}
             return [processes.subject(x) for x in atoms if variables & tm.free(x)]
 
@@ -169,7 +177,9 @@ def _variants(has: Has) -> Iterator[Has]:
         return
     if scale < 0:
         kind = _OPPOSITE.get(kind, kind)
-    if inner != body and (kind in _KEPT_BY_SMOOTH_MAPS or "martingale" in kind or kind == "bounded"):
+    if inner != body and (
+        kind in _KEPT_BY_SMOOTH_MAPS or "martingale" in kind or kind == "bounded"
+    ):
         yield Has(tm.Path(u, inner), kind, *has.args[2:])
     if isinstance(inner, log) and kind in _KEPT_BY_SMOOTH_MAPS:
         yield from _variants(Has(tm.Path(u, inner.args[0]), kind, *has.args[2:]))

@@ -62,7 +62,9 @@ def _by_form(ctx: Context, value: Expr, u: Symbol, kind: Property) -> bool:
         return monotone(ctx, value, u, 1 if kind == Property.INCREASING else -1)
     smooth = kind == Property.FINITE_VARIATION
     return bool(
-        ctx.attempt(lambda: built_from(ctx, value, u, kind) and stays_defined(ctx, value, u, smooth))
+        ctx.attempt(
+            lambda: built_from(ctx, value, u, kind) and stays_defined(ctx, value, u, smooth)
+        )
     )
 
 
@@ -106,7 +108,9 @@ def built_from(ctx: Context, value: Expr, u: Symbol, kind: str) -> bool:
     """Whether the term is a continuous function of paths that have the property."""
     if u not in tm.free(value) or value == u:
         return True
-    if processes.is_stated(ctx, value, u, Property.CONTINUOUS if kind == CAGLAD else Property(kind)):
+    if processes.is_stated(
+        ctx, value, u, Property.CONTINUOUS if kind == CAGLAD else Property(kind)
+    ):
         return True
     if isinstance(value, tm.Indicator):
         return _indicator(value, u, kind)

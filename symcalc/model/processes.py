@@ -123,7 +123,10 @@ def reading(atom: Expr) -> tuple[Process, Expr] | None:
         if atom.field == tm.NOTHING and isinstance(atom.body, tm.Indicator):
             time = atom.body.event.left
         return (tm.Path(u, tm.substitute(atom, {time: u})), time) if time.is_Symbol else None
-    if isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Extremum) and atom.lower == 0:
+    if (
+        isinstance(atom, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Extremum)
+        and atom.lower == 0
+    ):
         return tm.Path(u, atom.func(*atom.args[:-1], u)), atom.upper
     return None
 

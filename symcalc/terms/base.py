@@ -18,7 +18,6 @@ from sympy.core.symbol import Str
 
 from symcalc.errors import ModelError
 
-
 _NODES: WeakValueDictionary[Any, Any] = WeakValueDictionary()
 
 

@@ -89,7 +89,10 @@ def _rebuilt(node: Any, mapping: Mapping[Any, Any], visit: Callable[[Any], Any])
         if result is not None:
             return result
     if isinstance(node, Binder) and all(
-        old.is_Symbol and old != node.variable and not _height(new) and node.variable not in free(new)
+        old.is_Symbol
+        and old != node.variable
+        and not _height(new)
+        and node.variable not in free(new)
         for old, new in mapping.items()
     ):
         return node.func(node.variable, *map(visit, node.args[1:]))

@@ -53,12 +53,18 @@ def perturbed(statement):
                 yield kind, tm.equal(statement.left, right)
     elif isinstance(statement, tm.Relation):
         yield "direction", statement.negated
-    elif isinstance(statement, tm.Has) and ("martingale" in statement.property or statement.property == "brownian"):
+    elif isinstance(statement, tm.Has) and (
+        "martingale" in statement.property or statement.property == "brownian"
+    ):
         u = tm.fresh()
         value = tm.unfold(statement.process(u))
         drift = -u if statement.property == "submartingale" else u
         for kind, wrong in (("drift", value + drift), *_changed(value)):
             if wrong is not None:
                 yield kind, tm.Has(tm.Path(u, wrong), *statement.args[1:])
-    elif isinstance(statement, tm.Has) and statement.property in ("increasing", "decreasing", "positive"):
+    elif isinstance(statement, tm.Has) and statement.property in (
+        "increasing",
+        "decreasing",
+        "positive",
+    ):
         yield "sign", tm.Has(lambda u: -statement.process(u), *statement.args[1:])

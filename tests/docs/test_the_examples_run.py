@@ -18,7 +18,9 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def blocks(page, language):
-    return [text for kind, text in BLOCK.findall(page.read_text(encoding="utf-8")) if kind == language]
+    return [
+        text for kind, text in BLOCK.findall(page.read_text(encoding="utf-8")) if kind == language
+    ]
 
 
 def symcalc(arguments, folder):
@@ -31,7 +33,9 @@ def roughly(text):
     return re.sub(r"(\.\d{10})\d+", r"\1", text).split()
 
 
-@pytest.mark.parametrize("page", [x for x in PAGES if blocks(x, "python") or blocks(x, "console")], ids=lambda x: x.name)
+@pytest.mark.parametrize(
+    "page", [x for x in PAGES if blocks(x, "python") or blocks(x, "console")], ids=lambda x: x.name
+)
 def test_the_blocks_of_a_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)

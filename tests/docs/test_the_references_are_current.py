@@ -33,11 +33,17 @@ def rules():
         return homes.get(citation.name, "")
 
     for module, citations in groupby(sorted(registry().values(), key=home), home):
-        yield f"\n## `{module}`\n" if module else "\n## Built into the normal form, inference and other rules\n"
+        yield (
+            f"\n## `{module}`\n"
+            if module
+            else "\n## Built into the normal form, inference and other rules\n"
+        )
         yield row("name", "theorem", "source")
         yield row("---", "---", "---")
         for x in citations:
-            yield row(f"`{x.name}`", f"{x.title[0].upper()}{x.title[1:]}. `{x.statement}`", x.source)
+            yield row(
+                f"`{x.name}`", f"{x.title[0].upper()}{x.title[1:]}. `{x.statement}`", x.source
+            )
 
 
 def results():

@@ -79,7 +79,7 @@ def sign_of_the_prefactor(m):
     t, T = m.times("t <= T")
     lam = m.process("lam", "continuous", "nonnegative")
     tau, Lambda = m.cox_time(lam), m.define("Lambda", lambda t: integral(lam, 0, t))
-    price = probability(T < tau, given=m.enlargement("G", tau)(t))
+    price = probability(tau > T, given=m.enlargement("G", tau)(t))
     rest = indicator(t < tau) * E(exp(-Lambda(T)), F(t))
     return [equal(price, exp(sign * Lambda(t)) * rest) for sign in (-1, 1)]
 
@@ -90,7 +90,9 @@ def the_two_supermartingales(m):
     tau, Z, H, _ = _azema(m)
     m.assume(ContinuousMartingales(F))
     t, other = m.t, Projection(path(lambda t: indicator(t <= tau)), "optional", F, P)
-    return equal(other(t), Z(t)), equal(other(t), Z(t) + DualProjection(H, "optional", F, P).jump(t))
+    return equal(other(t), Z(t)), equal(
+        other(t), Z(t) + DualProjection(H, "optional", F, P).jump(t)
+    )
 
 
 @erratum(ERRATA, "hazard.key_lemma", JEANBLANC, "Sec. 8.2", scan=True)
@@ -99,7 +101,7 @@ def key_lemma_for_the_wrong_event(m):
     t, T = m.times("t <= T")
     tau, Z, _, _ = _azema(m)
     full, right = m.enlargement("G", tau), indicator(t < tau) * E(Z(T), F(t)) / Z(t)
-    return [equal(probability(x, given=full(t)), right) for x in (tau < T, T < tau)]
+    return [equal(probability(x, given=full(t)), right) for x in (tau < T, tau > T)]
 
 
 @erratum(ERRATA, "hazard.survival_martingales", JEANBLANC, "Sec. 8.4")

@@ -4,7 +4,20 @@ import networkx
 import pytest
 from sympy import exp, oo
 
-from symcalc import E, F, Fact, Has, Model, ModelError, Refusal, SymcalcError, calculate, equal, establish, indicator
+from symcalc import (
+    E,
+    F,
+    Fact,
+    Has,
+    Model,
+    ModelError,
+    Refusal,
+    SymcalcError,
+    calculate,
+    equal,
+    establish,
+    indicator,
+)
 from symcalc.kernel import infer
 from symcalc.kernel.rules import Judgement, registry
 from symcalc.terms import Relation
@@ -43,7 +56,12 @@ def test_a_fact_does_not_leave_its_model(m):
 def test_hypotheses_obligations_and_citations_pass_on(m):
     s, t = m.times("s <= t")
     X, a, unused = m.variable("X"), m.constant("a"), m.constant("b", positive=True)
-    fact = calculate(m, E(E(X, F(t)), F(s)) / a).equals(E(X, F(s)) / a, tower).equals(E(X / a, F(s))).done()
+    fact = (
+        calculate(m, E(E(X, F(t)), F(s)) / a)
+        .equals(E(X, F(s)) / a, tower)
+        .equals(E(X / a, F(s)))
+        .done()
+    )
     assert Relation(s, "<=", t) in fact.hypotheses
     assert not any(hypothesis.has(unused) for hypothesis in fact.hypotheses)
     assert [str(x) for x in fact.obligations] == ["nonzero: a != 0"]
@@ -53,7 +71,10 @@ def test_hypotheses_obligations_and_citations_pass_on(m):
 
 def test_lines_must_connect_and_point_one_way(m):
     t = m.t
-    up, down = establish(m, Relation(t, "<=", t + exp(t))), establish(m, Relation(t + exp(t), ">=", 0))
+    up, down = (
+        establish(m, Relation(t, "<=", t + exp(t))),
+        establish(m, Relation(t + exp(t), ">=", 0)),
+    )
     with pytest.raises(Refusal, match="same way"):
         infer.chain(m, up, down)
     with pytest.raises(Refusal, match="starts from"):

@@ -4,7 +4,18 @@ import pytest
 import sympy
 from sympy import Abs, Max, Min, Rational, exp, log, sqrt
 
-from symcalc import E, F, Model, NormalCdf, Refusal, equal, establish, indicator, integral, probability
+from symcalc import (
+    E,
+    F,
+    Model,
+    NormalCdf,
+    Refusal,
+    equal,
+    establish,
+    indicator,
+    integral,
+    probability,
+)
 from symcalc import terms as tm
 from symcalc.calculation import simplify
 from symcalc.numeric import enclose

@@ -13,7 +13,9 @@ from theorems.refutation import refute
 from theorems.search.prover import Search
 
 DATA = Path(__file__).parents[1] / "data"
-MARKED = re.compile(r"(?:\\label\{([^}]*)\}|claim\[([^\]]*)\]).*% (holds|fails|irregular)$", re.MULTILINE)
+MARKED = re.compile(
+    r"(?:\\label\{([^}]*)\}|claim\[([^\]]*)\]).*% (holds|fails|irregular)$", re.MULTILINE
+)
 WRONG = {
     "holds": {Status.REFUTED},
     "fails": {Status.PROVED, Status.CONDITIONAL},
@@ -40,7 +42,9 @@ def test_true_steps_are_derived_and_a_mutant_is_never_both_proved_and_refuted(pa
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("paper", CASES + sorted((DATA / "exercises").glob("*.tex")), ids=lambda x: x.stem)
+@pytest.mark.parametrize(
+    "paper", CASES + sorted((DATA / "exercises").glob("*.tex")), ids=lambda x: x.stem
+)
 def test_no_step_gets_a_wrong_verdict(paper):
     for step, mark in steps(paper):
         assert check(step.model, step.claim, step.nonzero).status not in WRONG[mark], step.label

@@ -40,7 +40,11 @@ def test_the_drift_depends_on_the_measure(x):
     x.same(theorems.decompose(x.m, x.S).rate, (x.mu + x.c * x.lam) * x.S(t))
     x.same(theorems.decompose(x.m, x.W, F, Q).drift(t), -x.theta * t)
     facts = theorems.dynamics(x.m, x.S, Q)
-    assert sorted(getattr(f.statement, "property", "") for f in facts.values()) == ["", "brownian", "local martingale"]
+    assert sorted(getattr(f.statement, "property", "") for f in facts.values()) == [
+        "",
+        "brownian",
+        "local martingale",
+    ]
     x.same(facts["dynamics"].right.coeff(d(t)), (x.mu - x.sigma * x.theta + x.c * x.lam) * x.S(t))
 
 
@@ -54,7 +58,9 @@ def test_the_generator_of_a_jump_diffusion(x):
     s, v = real("s"), x.m.function("v", ("t", "s"))
     found = theorems.generator(x.m, v, {s: x.S})
     here = v(x.m.t, s)
-    diffusion = here.diff(x.m.t) + x.mu * s * here.diff(s) + (x.sigma * s) ** 2 * here.diff(s, 2) / 2
+    diffusion = (
+        here.diff(x.m.t) + x.mu * s * here.diff(s) + (x.sigma * s) ** 2 * here.diff(s, 2) / 2
+    )
     x.same(expand(found), diffusion + x.lam * (v(x.m.t, s + x.c * s) - here))
 
 
@@ -70,7 +76,10 @@ def test_linear_equations_are_solved_and_others_refused(x):
     growth = exp((x.mu - x.sigma**2 / 2) * t + x.sigma * x.W(t)) * (1 + x.c) ** x.N(t)
     x.same(theorems.solve(x.m, x.S).statement.open(t)[1].right, x.S(0) * growth)
     r = x.m.sde("r", lambda r: -x.lam * r(t) * d(t) + d(x.W), start=0)
-    x.same(theorems.solve(x.m, r).statement.open(t)[1].right, integral(lambda u: exp(x.lam * (u - t)), 0, t, x.W))
+    x.same(
+        theorems.solve(x.m, r).statement.open(t)[1].right,
+        integral(lambda u: exp(x.lam * (u - t)), 0, t, x.W),
+    )
     with pytest.raises(Refusal, match="not linear"):
         theorems.solve(x.m, x.m.sde("Y", lambda Y: Y(t) ** 2 * d(x.W)))
 
@@ -82,6 +91,9 @@ def test_a_refutation_comes_with_the_correct_side(x):
 
 def test_a_refutation_names_the_hypothesis_that_would_mend_it():
     m = Model()
-    G, X = m.enlargement("G", m.random_time()), m.variable("X", measurable=F(m.time("T")), bounded=True)
+    G, X = (
+        m.enlargement("G", m.random_time()),
+        m.variable("X", measurable=F(m.time("T")), bounded=True),
+    )
     verdict = theorems.check(m, equal(E(X, G(m.t)), E(X, F(m.t))))
     assert (verdict.status, verdict.needs) == (Status.REFUTED, (Immersed(F, G, P),))

@@ -7,7 +7,22 @@ Statements that no hypothesis could mend follow as further near misses.
 import pytest
 from sympy import Max, Min, exp, log, oo, sqrt
 
-from symcalc import E, F, Has, Immersed, Model, P, Refusal, always, d, equal, establish, indicator, integral, probability
+from symcalc import (
+    E,
+    F,
+    Has,
+    Immersed,
+    Model,
+    P,
+    Refusal,
+    always,
+    d,
+    equal,
+    establish,
+    indicator,
+    integral,
+    probability,
+)
 from symcalc import terms as tm
 from theorems.lemmas.cox import by_cox_law
 from theorems.lemmas.key import by_key_lemma
@@ -25,7 +40,12 @@ def case(build):
 
 def default(m):
     tau = m.random_time()
-    return tau, m.enlargement("G", tau), survival(tau), tm.DualProjection(default_indicator(tau), "predictable", F, P)
+    return (
+        tau,
+        m.enlargement("G", tau),
+        survival(tau),
+        tm.DualProjection(default_indicator(tau), "predictable", F, P),
+    )
 
 
 @case
@@ -59,7 +79,9 @@ def independence(m):
 def fubini(m):
     t, X = m.t, m.process("X", "bounded")
     A = m.process("A", "increasing", "bounded")
-    swapped = [equal(E(integral(X, 0, t, y)), integral(lambda u: E(X(u)), 0, t, y)) for y in (None, A)]
+    swapped = [
+        equal(E(integral(X, 0, t, y)), integral(lambda u: E(X(u)), 0, t, y)) for y in (None, A)
+    ]
     return swapped[0], [conditioning.fubini], [], swapped[1]
 
 
@@ -82,7 +104,10 @@ def monotonicity(m):
 @case
 def convexity(m):
     X, k = m.variable("X", bounded=True), m.constant("k")
-    wrong = E(Min(X, k)) >= Min(E(X), k), E(Max(X, k) + indicator(X > k)) >= Max(E(X), k) + indicator(E(X) > k)
+    wrong = (
+        E(Min(X, k)) >= Min(E(X), k),
+        E(Max(X, k) + indicator(k < X)) >= Max(E(X), k) + indicator(E(X) > k),
+    )
     return E(X**3) >= E(X) ** 3, [jensen], [X > 0], *wrong
 
 
@@ -99,9 +124,12 @@ def finite_mean(m):
 def key_lemma(m):
     tau, _, Z, _ = default(m)
     t, T, Y, K = m.t, m.time("T"), m.variable("Y"), m.filtration("K")
-    payoff = indicator(T < tau) * Y
+    payoff = indicator(tau > T) * Y
     right = indicator(t < tau) * E(payoff, F(t)) / Z(t)
-    claims = [equal(E(payoff, m.enlargement(f"G{k}", tau, base=x)(t)), right) for k, x in enumerate((F, K))]
+    claims = [
+        equal(E(payoff, m.enlargement(f"G{k}", tau, base=x)(t)), right)
+        for k, x in enumerate((F, K))
+    ]
     return claims[0], [by_key_lemma], [t <= T], claims[1]
 
 
@@ -124,7 +152,10 @@ def undo_dual_projection(m):
 def project_integrand(m):
     tau, _, Z, _ = default(m)
     t, C = m.t, m.process("C", "increasing", "bounded")
-    claims = [equal(E(integral(lambda u: indicator(u <= tau), 0, t, C)), E(integral(x, 0, t, C))) for x in (Z.left, Z)]
+    claims = [
+        equal(E(integral(lambda u: indicator(u <= tau), 0, t, C)), E(integral(x, 0, t, C)))
+        for x in (Z.left, Z)
+    ]
     return claims[0], [projections.project_integrand], [Has(C, "predictable")], claims[1]
 
 
@@ -170,7 +201,10 @@ def projection(m):
 def cox_law(m):
     s, t, lam = m.time("s"), m.t, m.process("lam", "nonnegative")
     tau = m.cox_time(lam)
-    law = [equal(probability(s < tau, given=x(t)), exp(-integral(lam, 0, s))) for x in (F, m.enlargement("G", tau))]
+    law = [
+        equal(probability(s < tau, given=x(t)), exp(-integral(lam, 0, s)))
+        for x in (F, m.enlargement("G", tau))
+    ]
     return law[0], [by_cox_law], [s <= t], law[1]
 
 
@@ -223,7 +257,10 @@ def ito_lemma(m):
 @case
 def ito_lemma_at_a_kink(m):
     t, W = m.t, m.brownian("W")
-    wrong = equal(d(Max(W(t), 0)), indicator(W(t) > 0) * d(W)), equal(d(W(t + 1) * W(t)), W(t + 1) * d(W))
+    wrong = (
+        equal(d(Max(W(t), 0)), indicator(W(t) > 0) * d(W)),
+        equal(d(W(t + 1) * W(t)), W(t + 1) * d(W)),
+    )
     return equal(d(W(t) ** 2), 2 * W(t) * d(W) + d(t)), [differentials.ito_lemma], [], *wrong
 
 
@@ -232,14 +269,24 @@ def relative_differential(m):
     t, W, N, k = m.t, m.brownian("W"), m.poisson("N", 1), m.constant("k")
     S = m.sde("S", lambda x: x(t) * d(W))
     rate = k * d(W) + k * (k - 1) * d(t) / 2
-    wrong = equal(d(S(t) ** k), S(t) ** k * k * d(W)), equal(d(2 ** N(t)), 2 ** N(t) * log(2) * d(N))
-    return equal(d(S(t) ** k), S(t) ** k * rate), [differentials.relative_differential], [S(0) > 0], *wrong
+    wrong = (
+        equal(d(S(t) ** k), S(t) ** k * k * d(W)),
+        equal(d(2 ** N(t)), 2 ** N(t) * log(2) * d(N)),
+    )
+    return (
+        equal(d(S(t) ** k), S(t) ** k * rate),
+        [differentials.relative_differential],
+        [S(0) > 0],
+        *wrong,
+    )
 
 
 @case
 def expand_differential(m):
     t, X, Y = m.t, m.process("X", "finite variation"), m.process("Y", "bounded")
-    claim = equal(integral(Y, 0, t, lambda u: X(u) ** 2), 2 * integral(lambda u: Y(u) * X(u), 0, t, X))
+    claim = equal(
+        integral(Y, 0, t, lambda u: X(u) ** 2), 2 * integral(lambda u: Y(u) * X(u), 0, t, X)
+    )
     return claim, [differentials.expand_differential], [Has(X, "continuous")]
 
 
@@ -261,14 +308,22 @@ def path_from_differential(m):
 @case
 def change_of_clock(m):
     t, A, x = m.t, m.process("A"), tm.fresh()
-    claim = equal(integral(lambda u: sqrt(1 + A(u) ** 2), 0, t, A), tm.Integral(x, sqrt(1 + x**2), x, A(0), A(t)))
+    claim = equal(
+        integral(lambda u: sqrt(1 + A(u) ** 2), 0, t, A),
+        tm.Integral(x, sqrt(1 + x**2), x, A(0), A(t)),
+    )
     return claim, [differentials.change_of_clock], [Has(A, "continuous"), Has(A, "increasing")]
 
 
 @case
 def no_fixed_jump(m):
     t, N = m.t, m.poisson("N", 1)
-    return equal(N.left(t), N(t)), [differentials.no_fixed_jump], [], always(lambda u: equal(N.left(u), N(u)))
+    return (
+        equal(N.left(t), N(t)),
+        [differentials.no_fixed_jump],
+        [],
+        always(lambda u: equal(N.left(u), N(u))),
+    )
 
 
 @case
@@ -329,7 +384,12 @@ def terminal_value(m):
 def martingale_from_zero(m):
     t, M, A = m.t, m.process("M", "bounded"), m.process("A", "increasing", "bounded")
     claims = [equal(E(M(t) * A(t)), E(integral(x, 0, t, A))) for x in (M, M.left)]
-    return claims[0], [martingales.martingale_from_zero], [Has(M, "martingale"), equal(A(0), 0)], claims[1]
+    return (
+        claims[0],
+        [martingales.martingale_from_zero],
+        [Has(M, "martingale"), equal(A(0), 0)],
+        claims[1],
+    )
 
 
 @case

@@ -36,14 +36,19 @@ def jeulin_yor(m: Model) -> dict[str, Fact]:
     accrued = integral(lambda u: indicator(u <= tau) / Z.left(u), s, t, against=A)
     projected = (
         calculate(n, E(accrued, F(s)))
-        .equals(E(integral(lambda u: indicator(tm.Relation(Z.left(u), "!=", 0)), s, t, A), F(s)), project_integrand)
+        .equals(
+            E(integral(lambda u: indicator(tm.Relation(Z.left(u), "!=", 0)), s, t, A), F(s)),
+            project_integrand,
+        )
         .equals(E(H(t) - H(s), F(s)), undo_dual_projection)
         .done()
     )
     fair = (
         calculate(n, E(M(t), full(s)))
         .equals(M(s) + E(H(t) - H(s) - accrued, full(s)))
-        .equals(M(s) + alive * E(H(t) - H(s) - accrued, F(s)) / Z(s), split_at_default, by_key_lemma)
+        .equals(
+            M(s) + alive * E(H(t) - H(s) - accrued, F(s)) / Z(s), split_at_default, by_key_lemma
+        )
         .equals(M(s), projected)
         .done()
     )
@@ -68,4 +73,6 @@ def survival_martingale(m: Model) -> dict[str, Fact]:
         .equals(L(s), condition_on(F(t)))
         .done()
     )
-    return {"L": establish(m, Has(L, "martingale", full), martingale_property(fair, s, t), *n.facts)}
+    return {
+        "L": establish(m, Has(L, "martingale", full), martingale_property(fair, s, t), *n.facts)
+    }

@@ -38,7 +38,9 @@ def tower(ctx: Context, node: Expectation) -> Expr | None:
 
 
 @rewrite(Expectation, "conditioning on more first", KALLENBERG)
-def condition_on(ctx: Context, node: Expectation, field: Field | tm.Filtration | None = None) -> Expr | None:
+def condition_on(
+    ctx: Context, node: Expectation, field: Field | tm.Filtration | None = None
+) -> Expr | None:
     """E[A X | F] = E[A E[X | G] | F] if G contains F and A is G-measurable.
 
     A filtration stands for its sigma-field at the latest time in the body. With no argument it
@@ -118,7 +120,9 @@ def fubini(ctx: Context, node: Expectation) -> Expr | None:
                 ctx.oblige(Regularity.INTEGRABILITY, tm.Integrable(whole, node.measure))
         mean, now = Expectation(others * body, *node.args[1:]), node.field.time
         if now != lower and order.at_most(ctx, lower, now) and order.at_most(ctx, now, upper):
-            return Integral(u, mean, integrator, lower, now) + Integral(u, mean, integrator, now, upper)
+            return Integral(u, mean, integrator, lower, now) + Integral(
+                u, mean, integrator, now, upper
+            )
         return Integral(u, mean, integrator, lower, upper)
     return None
 
@@ -152,10 +156,14 @@ def split_at_default(ctx: Context, node: Expectation) -> Expr | None:
     rest = expectations.random_times(_without_indicators(node.body))
     for time in tm.ordered(rest):
         alive = Relation(now, "<", time)
-        if now.is_infinite or any(shapes.implies(ctx.fixed, node.body, x) for x in (alive, alive.negated)):
+        if now.is_infinite or any(
+            shapes.implies(ctx.fixed, node.body, x) for x in (alive, alive.negated)
+        ):
             continue
         growth.require_integrable(ctx, node.body, node.measure)
-        parts = (Expectation(node.body * tm.indicator(x), *node.args[1:]) for x in (alive, alive.negated))
+        parts = (
+            Expectation(node.body * tm.indicator(x), *node.args[1:]) for x in (alive, alive.negated)
+        )
         return sum(parts)
     return None
 

@@ -23,7 +23,11 @@ def jensen(ctx: Context, claim: Relation) -> bool | None:
     inner = ctx.fixed.using(rule for rule in ctx.rules if rule != jensen)
     for body, mean in zero.as_one_mean(ctx.bare, claim.right - claim.left):
         form = nf.normal(inner.bare, body)
-        atoms = [x for x in zero.outer_atoms(form) if isinstance(x, tm.Node) and not isinstance(x, tm.Indicator)]
+        atoms = [
+            x
+            for x in zero.outer_atoms(form)
+            if isinstance(x, tm.Node) and not isinstance(x, tm.Indicator)
+        ]
         unknown = [x for x in atoms if not measurability.measurable(inner, x, mean.field)]
         if len(unknown) != 1:
             continue
@@ -31,7 +35,9 @@ def jensen(ctx: Context, claim: Relation) -> bool | None:
         is_positive = order.positive(inner, variable)
         along, x = inner.bare.bind(0 if is_positive else S.NegativeInfinity, ends="(]")
         function = zero.replaced(form, variable, x)
-        if not measurability.measurable(along, function, mean.field) or not _is_convex(along, function, x):
+        if not measurability.measurable(along, function, mean.field) or not _is_convex(
+            along, function, x
+        ):
             continue
         growth.require_integrable(inner, variable, mean.measure)
         centre = tm.Expectation(variable, mean.field, mean.measure)

@@ -36,7 +36,9 @@ def _clocks(form: Expr) -> dict[Symbol, list[Expr]]:
             moving += atom.outside[::-1]
         elif isinstance(atom, tm.Evaluation):
             limits.append(atom.time)
-            if not isinstance(atom.process, tm.Named | tm.Path) or not tm.contains(form, _ACCUMULATED):
+            if not isinstance(atom.process, tm.Named | tm.Path) or not tm.contains(
+                form, _ACCUMULATED
+            ):
                 moving.append(atom.time)
     limits = [x for x in dict.fromkeys(limits) if not tm.is_random(x) and not x.is_infinite]
     symbols = (x for time in moving for x in tm.ordered(tm.free(time)))
@@ -119,7 +121,9 @@ def expand_differential(ctx: Context, node: Expr) -> Expr | None:
 
 def _is_abstract_bracket(integrator: Expr) -> bool:
     process = getattr(integrator, "process", None)
-    return isinstance(process, tm.Covariation) and all(isinstance(x, tm.Named) for x in process.args)
+    return isinstance(process, tm.Covariation) and all(
+        isinstance(x, tm.Named) for x in process.args
+    )
 
 
 @judgement(Relation, "uniqueness of the solution", PROTTER)

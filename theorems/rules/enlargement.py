@@ -161,7 +161,9 @@ def immersion(ctx: Context, node: Expectation) -> Expr | None:
         options.insert(0, larger.base)
     missing = None
     for smaller in dict.fromkeys((*ctx.knowledge.filtrations, *options)):
-        if filtrations.includes(inner, smaller, larger) or not filtrations.includes(inner, larger, smaller):
+        if filtrations.includes(inner, smaller, larger) or not filtrations.includes(
+            inner, larger, smaller
+        ):
             continue
         if not measurability.measurable(inner, node.body, smaller(S.Infinity)):
             continue
@@ -206,7 +208,9 @@ def immersion_criterion(ctx: Context, claim: Immersed, fact: Fact, time: Expr) -
     for tau in getattr(larger, "times", ()):
         if measure == P and filtrations.same(ctx, without(larger, tau), smaller):
             inner, u = ctx.sure.bind(pathwise=False)
-            sides = (tm.probability(Relation(u, "<", tau), given=smaller(x)) for x in (S.Infinity, u))
+            sides = (
+                tm.probability(Relation(u, "<", tau), given=smaller(x)) for x in (S.Infinity, u)
+            )
             return shapes.is_shown_by(inner, tm.equal(*sides), fact, {time: u})
     return None
 

@@ -83,7 +83,9 @@ def zero_drift(ctx: Context, claim: Has) -> bool | None:
     return True
 
 
-def require_true(ctx: Context, value: Expr, u: Symbol, found: drift.Decomposition, owed: Has) -> None:
+def require_true(
+    ctx: Context, value: Expr, u: Symbol, found: drift.Decomposition, owed: Has
+) -> None:
     """Show that the local martingale part has constant mean, or else leave `owed` open."""
     measure = owed.measure
     start = tm.substitute(value, {u: ctx.range(u).lower})
@@ -107,7 +109,9 @@ def require_true(ctx: Context, value: Expr, u: Symbol, found: drift.Decompositio
 
 def _is_a_chance(ctx: Context, value: Expr) -> bool:
     """Whether a process stays between 0 and 1, though its terms may be unbounded."""
-    return bool(ctx.attempt(lambda: order.nonnegative(ctx, value) and order.at_most(ctx, value, S.One)))
+    return bool(
+        ctx.attempt(lambda: order.nonnegative(ctx, value) and order.at_most(ctx, value, S.One))
+    )
 
 
 def _is_compensated(ctx: Context, value: Expr, u: Symbol, measure: Measure) -> bool:
@@ -169,14 +173,21 @@ def levy(ctx: Context, claim: Has) -> bool | None:
     variance = {ito.CLOCK: S.Zero, **ito.covariation(along, flow, flow, u)}
     variance[ito.CLOCK] -= 1
     if not ito.Change(u, variance, S.Zero).vanishes(along):
-        raise Refusal(needs=tm.equal(tm.Covariation(claim.process, claim.process)(tm.TIME), tm.TIME))
+        raise Refusal(
+            needs=tm.equal(tm.Covariation(claim.process, claim.process)(tm.TIME), tm.TIME)
+        )
     judge.require(ctx, _with(claim, Property.LOCAL_MARTINGALE))
     return True
 
 
 @judgement(Relation, "the martingale property", REVUZ_YOR)
 def martingale_mean(
-    ctx: Context, claim: Relation, process: tm.Process, end: Expr, field: tm.Field, measure: Measure = tm.P
+    ctx: Context,
+    claim: Relation,
+    process: tm.Process,
+    end: Expr,
+    field: tm.Field,
+    measure: Measure = tm.P,
 ) -> bool | None:
     """E[M_T | F_t] = M_t for a martingale M and t <= T."""
     process, inner = tm.unfold(process), ctx.bare
@@ -245,7 +256,9 @@ def running(value: Expr, end: Expr, u: Symbol) -> Expr:
     if isinstance(value, tm.Integral | tm.JumpSum | tm.JumpProduct) and tm.is_random(value):
         return value.func(*value.args[:-1], u) if value.upper == end else value
     if isinstance(value, Expectation):
-        return tm.substitute(value, {end: u}) if value.field.time == end and end.is_Symbol else value
+        return (
+            tm.substitute(value, {end: u}) if value.field.time == end and end.is_Symbol else value
+        )
     if isinstance(value, Relation) and end in (value.left, value.right):
         if any(isinstance(side, tm.RandomTime) for side in (value.left, value.right)):
             return value.func(*(u if side == end else side for side in value.args))
@@ -263,10 +276,14 @@ def _filtrations_for(ctx: Context, node: Expectation, value: Expr, u: Symbol) ->
     return [x for x in options if measurability.adapted(ctx, value, u, x)][:2]
 
 
-def _dynkin(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measure: Measure) -> Expr | None:
+def _dynkin(
+    ctx: Context, value: Expr, u: Symbol, filtration: Filtration, measure: Measure
+) -> Expr | None:
     start, end = ctx.range(u).lower, ctx.range(u).upper
     found = ctx.traced(lambda: drift.decompose(ctx, value, u, filtration, measure))[0]
-    rates = [_ratio(ctx, part, value) for part in Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))]
+    rates = [
+        _ratio(ctx, part, value) for part in Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))
+    ]
     rate = Add(*(x for x in rates if x is not None))
     process = value if rate == 0 else value * exp(tm.Integral(u, rate, u, u, end))
     found = drift.decompose(ctx, process, u, filtration, measure)
@@ -349,11 +366,15 @@ def terminal_value(ctx: Context, claim: Relation) -> bool | None:
         along, u = inner.bind(now, end)
         payoff = nf.normal(inner.bare, (body - _known_part(form)) / scale)
         process = tm.substitute(nf.normal(inner.bare, -_known_part(form) / scale), {now: u})
-        if now in tm.free(payoff) or not zero.vanishes(inner, tm.substitute(process, {u: end}) - payoff):
+        if now in tm.free(payoff) or not zero.vanishes(
+            inner, tm.substitute(process, {u: end}) - payoff
+        ):
             continue
         found = drift.decompose(along, process, u, mean.field.filtration, mean.measure)
         if found.drift.vanishes(along):
-            owed = Has(tm.Path(u, process), Property.MARTINGALE, mean.field.filtration, mean.measure, end)
+            owed = Has(
+                tm.Path(u, process), Property.MARTINGALE, mean.field.filtration, mean.measure, end
+            )
             require_true(along, process, u, found, owed)
             return True
     return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Abs, Add, Expr, Mul, S, Symbol
+from sympy import Abs, Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import expectations, indicators, limits, order
@@ -50,7 +50,9 @@ def dual_projection(
         weight = nf.normal(along.bare, weight)
         _require_seen(along, weight, u, filtration, kind)
         growth.require_integrable(inner, node.body, node.measure)
-        projection = tm.DualProjection(shapes.default_indicator(time), kind, filtration, node.measure)
+        projection = tm.DualProjection(
+            shapes.default_indicator(time), kind, filtration, node.measure
+        )
         return Expectation(Integral(u, weight, projection(u), now, end), *node.args[1:])
     return None
 
@@ -61,7 +63,10 @@ def undo_dual_projection(ctx: Context, node: Expectation) -> Expr | None:
     of V and Y is predictable, or A is the dual optional projection and Y is optional."""
     for along, u, body, future, past in _future_integrals(ctx, node):
         process = tm.Path(*future.open(u)[::2])
-        if isinstance(process, tm.DualProjection) and process.args[2:] == (_filtration(node), node.measure):
+        if isinstance(process, tm.DualProjection) and process.args[2:] == (
+            _filtration(node),
+            node.measure,
+        ):
             _require_seen(along, body, u, process.filtration, process.kind)
             _require_absolute(ctx, node, along, future)
             raw = Integral(u, body, process.process(u), *future.outside)
@@ -138,7 +143,9 @@ def project_integrand(ctx: Context, node: Expectation) -> Expr | None:
             projected = _projected_from_left(along, unseen, u, filtration, node.measure)
         growth.require_integrable(along, unseen, node.measure)
         _require_absolute(ctx, node, along, future)
-        return Expectation(past + Integral(u, seen * projected, integrator, *future.outside), *node.args[1:])
+        return Expectation(
+            past + Integral(u, seen * projected, integrator, *future.outside), *node.args[1:]
+        )
     return None
 
 

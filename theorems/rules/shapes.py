@@ -34,7 +34,9 @@ def as_function_of(value: Expr, time: RandomTime, u: Symbol) -> Expr | None:
     def visit(node: Any) -> Any:
         if node == time:
             return u
-        return node if isinstance(node, _SEALED) or not node.has(time) else tm.map_parts(node, visit)
+        return (
+            node if isinstance(node, _SEALED) or not node.has(time) else tm.map_parts(node, visit)
+        )
 
     # Inside a stochastic integral, only starting and stopping commute with putting in a random time.
     for node in tm.subterms(value):
@@ -52,7 +54,9 @@ def times_in(ctx: Context, value: Expr) -> list[Expr]:
     for node in tm.subterms(value):
         if isinstance(node, tm.Evaluation | tm.Field):
             found.append(node.time)
-        elif isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Extremum) and tm.is_random(node):
+        elif isinstance(
+            node, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Extremum
+        ) and tm.is_random(node):
             found += node.outside
         elif isinstance(node, Relation) and isinstance(node.left, RandomTime):
             found.append(node.right)
@@ -91,7 +95,9 @@ def implies(ctx: Context, product: Expr, event: Relation) -> bool:
 
 def is_finite_on(ctx: Context, product: Expr, time: RandomTime) -> bool:
     inner = ctx.assume(*indicators.split(product)[0])
-    return order.ceiling(inner, time) is not None or order.holds(inner, Relation(time, "<", S.Infinity))
+    return order.ceiling(inner, time) is not None or order.holds(
+        inner, Relation(time, "<", S.Infinity)
+    )
 
 
 def is_shown_by(ctx: Context, claim: Relation, fact: Fact, values: dict[Symbol, Expr]) -> bool:

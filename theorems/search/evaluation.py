@@ -70,6 +70,8 @@ def compute(model: Model, value: Any) -> Fact:
     """`value = closed form`, or a `Refusal` that says where the calculation stopped."""
     fact = evaluate(model, value)
     for node in tm.subterms(tm.unfold(fact.right)):
-        if isinstance(node, tm.Expectation | tm.DualProjection | tm.Bracket | tm.Derivative | tm.Limit):
+        if isinstance(
+            node, tm.Expectation | tm.DualProjection | tm.Bracket | tm.Derivative | tm.Limit
+        ):
             raise Refusal(f"no closed form was found; the calculation stops at {fact.right}")
     return fact

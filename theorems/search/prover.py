@@ -71,7 +71,10 @@ class Search:
         claim = self.claim
         rules = (*PATHWISE, *EQUATIONS) if isinstance(claim, Relation | tm.ForAll) else PROCESSES
         left = getattr(claim, "left", None)
-        if isinstance(left, tm.Differential) and len(Mul.make_args(tm.unfold(left.process(left.time)))) > 3:
+        if (
+            isinstance(left, tm.Differential)
+            and len(Mul.make_args(tm.unfold(left.process(left.time)))) > 3
+        ):
             yield partial(establish, self.model, claim, differentials.relative_differential)
         yield partial(establish, self.model, claim)
         yield partial(establish, self.model, claim, *rules)
@@ -82,7 +85,9 @@ class Search:
         elif isinstance(claim, tm.ForAll):
             yield partial(self._at_each_time, claim)
         else:
-            yield partial(establish, self.model, claim, conditioning.finite_mean, no_ties, *PATHWISE)
+            yield partial(
+                establish, self.model, claim, conditioning.finite_mean, no_ties, *PATHWISE
+            )
 
     def _first(self, attempts: Iterator[Attempt]) -> Fact | None:
         """The first proof with nothing left open, or else the first proof."""
@@ -110,7 +115,9 @@ class Search:
             yield partial(establish, self.model, claim, *PATHWISE, *EQUATIONS, *laws)
         if tm.contains(tm.unfold(claim), tm.RandomTime):
             yield partial(self._from_both_ends, background.with_compensators(self.model), claim)
-        closing: list[tuple[Reason, ...]] = [(martingales.terminal_value, martingales.martingale_from_zero)]
+        closing: list[tuple[Reason, ...]] = [
+            (martingales.terminal_value, martingales.martingale_from_zero)
+        ]
         closing.append((projections.tower_under_integral,))
         fields = {x.field for x in tm.subterms(tm.unfold(claim)) if isinstance(x, tm.Expectation)}
         closing += [(conditioning.condition_on(x),) for x in tm.ordered(fields - {tm.NOTHING})]
@@ -124,12 +131,12 @@ class Search:
             return {x for x in tm.subterms(tm.unfold(statement)) if isinstance(x, tm.Expectation)}
 
         own, known = means(claim), reversed(self.model.facts)
-        related = (x for x in known if isinstance(x.statement, Relation) and own & means(x.statement))
+        related = (
+            x for x in known if isinstance(x.statement, Relation) and own & means(x.statement)
+        )
         return list(islice(related, MAX_RELATED)) if own else []
 
-    def _from_both_ends(
-        self, model: Model, claim: Relation, *facts: Fact
-    ) -> Fact:
+    def _from_both_ends(self, model: Model, claim: Relation, *facts: Fact) -> Fact:
         """Work out the left side, then the right, until the two meet."""
         sides: list[list[Fact]] = [[], []]
         ends = [claim.left, claim.right]
@@ -181,7 +188,9 @@ class Search:
         if claim.until.is_finite:
             model.assume(Relation(t, "<", claim.until))
         mean = tm.E(claim.process(t), claim.filtration(s), claim.measure)
-        fair = prove(model, Relation(mean, _BY_DEFINITION[Property(claim.property)], claim.process(s)))
+        fair = prove(
+            model, Relation(mean, _BY_DEFINITION[Property(claim.property)], claim.process(s))
+        )
         return establish(self.model, claim, martingales.martingale_property(fair, s, t))
 
     def _at_each_time(self, claim: tm.ForAll) -> Fact:

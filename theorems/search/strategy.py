@@ -15,8 +15,8 @@ from theorems.rules import (
     reflection,
 )
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
-from theorems.rules.convexity import jensen
 from theorems.rules.comparison import monotone_integral
+from theorems.rules.convexity import jensen
 from theorems.rules.densities import conditional_density, density_criterion
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral

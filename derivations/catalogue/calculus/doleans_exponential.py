@@ -9,7 +9,10 @@ from theorems.rules.differentials import unique_solution
 from theorems.rules.martingales import zero_drift
 
 
-@result("calculus.doleans_exponential", source="Jeanblanc, Enlargements of Filtrations with Finance in view, " "Sec. 1.3.2")
+@result(
+    "calculus.doleans_exponential",
+    source="Jeanblanc, Enlargements of Filtrations with Finance in view, Sec. 1.3.2",
+)
 def doleans_exponential(m: Model) -> dict[str, Fact]:
     """The Doleans-Dade exponential of a semimartingale."""
     Y, u = m.process("Y", "semimartingale"), fresh()

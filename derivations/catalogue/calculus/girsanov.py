@@ -8,7 +8,10 @@ from symcalc.terms import Bracket, Covariation
 from theorems.rules.martingales import bayes_criterion, levy, zero_drift
 
 
-@result("calculus.girsanov", source="Jeanblanc, Enlargements of Filtrations with Finance in view, " "Sec. 1.3.3")
+@result(
+    "calculus.girsanov",
+    source="Jeanblanc, Enlargements of Filtrations with Finance in view, Sec. 1.3.3",
+)
 def girsanov(m: Model) -> dict[str, Fact]:
     """Girsanov's theorem."""
     n = m.assuming()
@@ -30,7 +33,8 @@ def _with_a_default_time(m: Model) -> dict[str, Fact]:
     G = m.enlargement("G", tau)
     W = m.process("W", "brownian", filtration=G)
     psi, zeta, lam = (
-        m.process(name, "predictable", filtration=G, cadlag=False) for name in ("psi", "zeta", "lam")
+        m.process(name, "predictable", filtration=G, cadlag=False)
+        for name in ("psi", "zeta", "lam")
     )
     M = m.define("M", lambda t: indicator(tau <= t) - integral(lam, 0, Min(t, tau)))
     m.assume(Has(lam, "nonnegative"), always(lambda t: zeta(t) > -1), Has(M, "martingale", G))

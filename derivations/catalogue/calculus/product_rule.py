@@ -6,7 +6,10 @@ from symcalc.terms import Covariation
 from theorems.rules.differentials import ito_lemma
 
 
-@result("calculus.product_rule", source="Jeanblanc, Enlargements of Filtrations with Finance in view, " "Prop. 1.2.11")
+@result(
+    "calculus.product_rule",
+    source="Jeanblanc, Enlargements of Filtrations with Finance in view, Prop. 1.2.11",
+)
 def product_rule(m: Model) -> dict[str, Fact]:
     """The product rule, with jumps."""
     t = m.t

@@ -3,15 +3,43 @@
 from sympy import S, exp
 
 from derivations import result
-from symcalc import E, F, Fact, Has, Model, P, always, calculate, d, equal, establish, indicator, integral
-from symcalc.terms import Avoids, ContinuousMartingales, Defined, DualProjection, Exponential, JumpProduct, JumpSum, Projection, fresh, path
+from symcalc import (
+    E,
+    F,
+    Fact,
+    Has,
+    Model,
+    P,
+    always,
+    calculate,
+    d,
+    equal,
+    establish,
+    indicator,
+    integral,
+)
+from symcalc.terms import (
+    Avoids,
+    ContinuousMartingales,
+    Defined,
+    DualProjection,
+    Exponential,
+    JumpProduct,
+    JumpSum,
+    Projection,
+    fresh,
+    path,
+)
 from theorems.rules.conditioning import right_continuity
 from theorems.rules.differentials import ito_lemma, unique_solution
 from theorems.rules.projections import dual_projection, optional_is_predictable, projection
 from theorems.rules.shapes import default_indicator, survival
 
 
-@result("enlargement.azema_decomposition", source="Jeanblanc, Enlargements of Filtrations with Finance in view, " "Prop. 1.4.7 and Sec. 8.5")
+@result(
+    "enlargement.azema_decomposition",
+    source="Jeanblanc, Enlargements of Filtrations with Finance in view, Prop. 1.4.7 and Sec. 8.5",
+)
 def azema_decomposition(m: Model) -> dict[str, Fact]:
     """The Doob-Meyer, optional and multiplicative decompositions of the Azema supermartingale."""
     t, tau = m.t, m.random_time()
@@ -48,7 +76,9 @@ def azema_decomposition(m: Model) -> dict[str, Fact]:
     D = n.define("D", Exponential(n.define("V", lambda t: -Lambda(t))))
     N = n.define("N", lambda t: Z(t) / D(t))
     diffuse = n.define("Lambda_c", lambda t: Lambda(t) - JumpSum(u, Lambda.jump(u), 0, t))
-    product = always(lambda t: equal(D(t), exp(-diffuse(t)) * JumpProduct(u, 1 - Lambda.jump(u), 0, t)))
+    product = always(
+        lambda t: equal(D(t), exp(-diffuse(t)) * JumpProduct(u, 1 - Lambda.jump(u), 0, t))
+    )
     parts["decreasing factor"] = establish(n, product, unique_solution)
     parts["martingale factor"] = establish(n, equal(d(N), d(mu) / D(t)), ito_lemma, doob_meyer)
     proportional = equal(d(N), N.left(t) * d(mu) / predicted(t))
@@ -65,7 +95,9 @@ def azema_decomposition(m: Model) -> dict[str, Fact]:
         one = always(lambda t: equal(mart(t), mu(t)))
         parts[f"martingales under {name}"] = establish(n, one, optional_is_predictable)
     parts["compensator under (A)"] = establish(avoiding, Has(A, "continuous"))
-    parts["no jump under (A)"] = establish(avoiding, always(lambda t: equal(Z_tilde(t), Z(t))), by_jump)
+    parts["no jump under (A)"] = establish(
+        avoiding, always(lambda t: equal(Z_tilde(t), Z(t))), by_jump
+    )
     both = avoiding.assuming(ContinuousMartingales(F))
     parts["continuity"] = establish(both, Has(Z, "continuous"), doob_meyer)
     return parts

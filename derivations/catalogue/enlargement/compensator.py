@@ -12,7 +12,10 @@ from theorems.rules.projections import compensator as by_uniqueness
 from theorems.rules.shapes import survival
 
 
-@result("enlargement.compensator", source="Jeanblanc, Enlargements of Filtrations with Finance in view, " "Props. 2.2.7 and 8.4.1")
+@result(
+    "enlargement.compensator",
+    source="Jeanblanc, Enlargements of Filtrations with Finance in view, Props. 2.2.7 and 8.4.1",
+)
 def compensator(m: Model) -> dict[str, Fact]:
     """The Jeulin-Yor compensator."""
     parts = jeulin_yor.restate(m)
@@ -21,7 +24,9 @@ def compensator(m: Model) -> dict[str, Fact]:
 
     n = m.assuming()
     Y = n.process("Y", "predictable", "bounded", cadlag=False)
-    paid = n.define("U", lambda t: Y(tau) * H(t) - integral(lambda u: Y(u) / Z.left(u), 0, Min(t, tau), A))
+    paid = n.define(
+        "U", lambda t: Y(tau) * H(t) - integral(lambda u: Y(u) / Z.left(u), 0, Min(t, tau), A)
+    )
     parts["payment at default"] = establish(n, Has(paid, "martingale", full), zero_drift, general)
 
     n = m.assuming()
@@ -40,7 +45,9 @@ def compensator(m: Model) -> dict[str, Fact]:
     n = m.assuming()
     law = n.define("F", lambda t: 1 - survival(tau, TRIVIAL)(t))
     own = n.enlargement("H", tau, base=TRIVIAL)
-    alone = n.define("U", lambda t: H(t) - integral(lambda u: 1 / (1 - law.left(u)), 0, Min(t, tau), law))
+    alone = n.define(
+        "U", lambda t: H(t) - integral(lambda u: 1 / (1 - law.left(u)), 0, Min(t, tau), law)
+    )
     parts["trivial filtration"] = establish(
         n, Has(alone, "martingale", own), zero_drift, by_uniqueness, jeulin_yor.at(n, F=TRIVIAL)
     )

@@ -12,7 +12,10 @@ from theorems.rules.projections import compensator
 from theorems.rules.shapes import default_indicator, survival
 
 
-@result("hazard.azema_decomposition", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Sec. 3.2")
+@result(
+    "hazard.azema_decomposition",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Sec. 3.2",
+)
 def azema_decomposition(m: Model) -> dict[str, Fact]:
     """The Azema decomposition of the survival process."""
     tau = m.random_time()

@@ -12,7 +12,10 @@ from theorems.rules.enlargement import conditional_law
 from theorems.rules.shapes import default_indicator, survival
 
 
-@result("hazard.density_of_tau", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.1")
+@result(
+    "hazard.density_of_tau",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Prop. 3.1",
+)
 def density_of_tau(m: Model) -> dict[str, Fact]:
     """The density process of a function of the default time."""
     t, tau, h = m.t, m.random_time(), m.function("h")
@@ -32,7 +35,9 @@ def density_of_tau(m: Model) -> dict[str, Fact]:
 
     n = m.assuming(Has(g, "positive"), equal(g(0), 1))
     kappa = n.define("kappa", lambda t: h(t) / g(t) - 1)
-    tail = calculate(n, E(h(tau) * indicator(t < tau))).equals(g(t) * G(t), conditional_law(NOTHING))
+    tail = calculate(n, E(h(tau) * indicator(t < tau))).equals(
+        g(t) * G(t), conditional_law(NOTHING)
+    )
     Gamma_star = n.define("Gamma_star", lambda t: -log(g(t)) - log(G(t)))
     decay = equal(log(g(t)), -integral(kappa, 0, t, against=Gamma))
     return {

@@ -3,8 +3,23 @@
 from sympy import Min, exp, log
 
 from derivations import result
-from symcalc import E, F, Fact, Has, Immersed, Model, P, always, calculate, d, equal, establish, indicator, integral
 from derivations.catalogue.hazard.survival_martingales import survival_martingales
+from symcalc import (
+    E,
+    F,
+    Fact,
+    Has,
+    Immersed,
+    Model,
+    P,
+    always,
+    calculate,
+    d,
+    equal,
+    establish,
+    indicator,
+    integral,
+)
 from symcalc.terms import Exponential
 from theorems import solve
 from theorems.rules.conditioning import bayes
@@ -14,7 +29,11 @@ from theorems.rules.martingales import bayes_criterion, levy, zero_drift
 from theorems.rules.shapes import survival
 
 
-@result("hazard.girsanov", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.11 and Cor. 3.6")
+@result(
+    "hazard.girsanov",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Prop. 3.11 and Cor. 3.6",
+)
 def girsanov(m: Model) -> dict[str, Fact]:
     """Girsanov's theorem with a default time."""
     t, tau = m.t, m.random_time()
@@ -25,9 +44,16 @@ def girsanov(m: Model) -> dict[str, Fact]:
     m.assume(Immersed(F, full, P))
     M = m.define("M", lambda t: indicator(tau <= t) - Gamma(Min(t, tau)))
     m.know(survival_martingales.at(m, "M"))
-    beta, kappa = (m.process(x, "predictable", filtration=full, cadlag=False) for x in ("beta", "kappa"))
+    beta, kappa = (
+        m.process(x, "predictable", filtration=full, cadlag=False) for x in ("beta", "kappa")
+    )
     m.assume(always(lambda t: kappa(t) > -1))
-    eta = m.sde("eta", lambda x: x.left(t) * (kappa(t) * d(M) - beta(t) * d(W_star)), start=1, filtration=full)
+    eta = m.sde(
+        "eta",
+        lambda x: x.left(t) * (kappa(t) * d(M) - beta(t) * d(W_star)),
+        start=1,
+        filtration=full,
+    )
     Q = m.measure("Q", eta, filtration=full)
 
     diffusion = Exponential(m.define("U", lambda t: -integral(beta, 0, t, against=W_star)))
@@ -37,7 +63,9 @@ def girsanov(m: Model) -> dict[str, Fact]:
     M_new = m.define("M_hat", lambda t: indicator(tau <= t) - Gamma_new(Min(t, tau)))
     local = establish(m, Has(M_new, "local martingale", full, Q), bayes_criterion, zero_drift)
     parts = {
-        "density": establish(m, always(lambda t: equal(eta(t), diffusion(t) * jump(t))), unique_solution),
+        "density": establish(
+            m, always(lambda t: equal(eta(t), diffusion(t) * jump(t))), unique_solution
+        ),
         "brownian": establish(m, Has(W, "brownian", full, Q), levy, bayes_criterion, zero_drift),
         "compensator": establish(m, Has(M_new, "martingale", full, Q), zero_drift, local),
     }

@@ -9,7 +9,11 @@ from theorems.rules.conditioning import split_at_default
 from theorems.rules.martingales import martingale_mean, zero_drift
 
 
-@result("hazard.jump_correction", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Props. 3.15 and 3.16")
+@result(
+    "hazard.jump_correction",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Props. 3.15 and 3.16",
+)
 def jump_correction(m: Model) -> Fact:
     """The price of a claim with no reference filtration."""
     t, T = m.times("t <= T")
@@ -27,7 +31,7 @@ def jump_correction(m: Model) -> Fact:
     martingale = establish(m, Has(N, "martingale"), zero_drift)
     fair = establish(m, equal(E(N(T), F(t)), N(t)), martingale_mean(N, T, F(t)), martingale)
     hit = indicator(t < tau, tau <= T)
-    price = B(t) * E(hit * Z(tau) / B(tau) + indicator(T < tau) * X / B(T), F(t))
+    price = B(t) * E(hit * Z(tau) / B(tau) + indicator(tau > T) * X / B(T), F(t))
     correction = B(t) * E(hit * V.jump(tau) / B(tau), F(t))
     return (
         calculate(m, price)

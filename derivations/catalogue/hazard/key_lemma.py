@@ -12,7 +12,11 @@ from theorems.rules.differentials import expand_differential
 from theorems.rules.enlargement import conditional_law
 
 
-@result("hazard.key_lemma", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Lemmas 3.1 and 3.5")
+@result(
+    "hazard.key_lemma",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Lemmas 3.1 and 3.5",
+)
 def key_lemma(m: Model) -> dict[str, Fact]:
     """The key lemma."""
     parts = key.key_lemma.restate(m)
@@ -42,7 +46,9 @@ def key_lemma(m: Model) -> dict[str, Fact]:
     parts["trivial filtration"] = (
         calculate(n, E(h(tau), own(t)))
         .by(split_at_default, by_key_lemma)
-        .equals((1 - alive) * h(tau) + alive * later, conditional_law(TRIVIAL(0)), expand_differential)
+        .equals(
+            (1 - alive) * h(tau) + alive * later, conditional_law(TRIVIAL(0)), expand_differential
+        )
         .done()
     )
     return parts

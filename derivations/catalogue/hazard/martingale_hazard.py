@@ -4,7 +4,15 @@ from sympy import Min, exp, log
 
 from derivations import result
 from symcalc import F, Fact, Has, Model, P, always, equal, establish, integral
-from symcalc.terms import ContinuousMartingales, DualProjection, Exponential, JumpProduct, JumpSum, fresh, path
+from symcalc.terms import (
+    ContinuousMartingales,
+    DualProjection,
+    Exponential,
+    JumpProduct,
+    JumpSum,
+    fresh,
+    path,
+)
 from theorems.lemmas.compensator import jeulin_yor
 from theorems.rules.differentials import ito_lemma, path_from_differential, unique_solution
 from theorems.rules.martingales import continuous_martingale, zero_drift
@@ -12,7 +20,11 @@ from theorems.rules.projections import compensator
 from theorems.rules.shapes import default_indicator, survival
 
 
-@result("hazard.martingale_hazard", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Props. 3.8 and 3.9")
+@result(
+    "hazard.martingale_hazard",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Props. 3.8 and 3.9",
+)
 def martingale_hazard(m: Model) -> dict[str, Fact]:
     """The martingale hazard process."""
     tau = m.random_time()
@@ -42,7 +54,9 @@ def martingale_hazard(m: Model) -> dict[str, Fact]:
     product = path(lambda t: exp(-diffuse(t)) * JumpProduct(u, 1 - Lambda.jump(u), 0, t))
     explicit = establish(n, always(lambda t: equal(decay(t), product(t))), unique_solution)
     solved = establish(n, always(lambda t: equal(G(t), decay(t))), unique_solution, compensator)
-    parts["product"] = establish(n, always(lambda t: equal(exp(-Gamma(t)), product(t))), solved, explicit)
+    parts["product"] = establish(
+        n, always(lambda t: equal(exp(-Gamma(t)), product(t))), solved, explicit
+    )
 
     # A jump of Lambda is 1 - exp(-jump of Gamma), which equals that jump only if it is 0.
     jump = establish(m, always(lambda t: equal(Lambda.jump(t), A.jump(t) / G.left(t))))
@@ -55,7 +69,9 @@ def martingale_hazard(m: Model) -> dict[str, Fact]:
 
     n = m.assuming(rises, ContinuousMartingales(F), Has(Lambda, "continuous"))
     n.know(establish(n, Has(A, "continuous"), path_from_differential, jump))
-    n.know(establish(n, Has(lambda t: D(t) - A(t), "continuous"), continuous_martingale, zero_drift))
+    n.know(
+        establish(n, Has(lambda t: D(t) - A(t), "continuous"), continuous_martingale, zero_drift)
+    )
     n.know(establish(n, is_smooth, path_from_differential))
     parts["sufficient condition"] = establish(n, agree, compensator, ito_lemma)
     return parts

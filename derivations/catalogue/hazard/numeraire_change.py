@@ -10,7 +10,11 @@ from theorems.rules.martingales import bayes_criterion, martingale_mean
 from theorems.rules.shapes import survival
 
 
-@result("hazard.numeraire_change", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Lemmas 3.10 to 3.12 and Prop. 3.12")
+@result(
+    "hazard.numeraire_change",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Lemmas 3.10 to 3.12 and Prop. 3.12",
+)
 def numeraire_change(m: Model) -> dict[str, Fact]:
     """A change of numeraire from beta, whose measure is P, to alpha."""
     t, T = m.times("t <= T")
@@ -26,7 +30,9 @@ def numeraire_change(m: Model) -> dict[str, Fact]:
     preprice_beta = beta(t) * E(Y / beta(T), F(t))
 
     density = path(lambda t: ratio(t) / start)
-    fair = establish(m, equal(E(density(T), full(t)), density(t)), martingale_mean(density, T, full(t)))
+    fair = establish(
+        m, equal(E(density(T), full(t)), density(t)), martingale_mean(density, T, full(t))
+    )
     seen = apply_to_sides(m, fair, lambda side: start * E(side, F(t)))
     mean = calculate(m, E(ratio(T), F(t))).equals(seen.left, tower).then(seen).done()
     tilted = E(alive * ratio(t), F(t)) / E(ratio(t), F(t))
@@ -35,8 +41,10 @@ def numeraire_change(m: Model) -> dict[str, Fact]:
         .equals(alpha(t) * preprice_beta / (beta(t) * E(ratio(t), F(t))), bayes)
         .equals(alpha(t) * preprice_beta / (beta(t) * E(ratio(T), F(t))), mean)
     )
-    payoff = indicator(T < tau) * Y / alpha(T)
-    price = equal(alpha(t) * E(payoff, full(t), Q), alive * alpha(t) * E(payoff, F(t), Q) / G_alpha(t))
+    payoff = indicator(tau > T) * Y / alpha(T)
+    price = equal(
+        alpha(t) * E(payoff, full(t), Q), alive * alpha(t) * E(payoff, F(t), Q) / G_alpha(t)
+    )
 
     n, k = m.assuming(), m.assuming()
     seen_ratio = n.process("R", "positive")

@@ -10,7 +10,11 @@ from theorems.rules.projections import dual_projection, project_integrand
 from theorems.rules.shapes import default_indicator, survival
 
 
-@result("hazard.recovery_dividend_lemma", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Lemmas 3.6 and 3.7")
+@result(
+    "hazard.recovery_dividend_lemma",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Lemmas 3.6 and 3.7",
+)
 def recovery_dividend_lemma(m: Model) -> dict[str, Fact]:
     """The value of a recovery payment and of dividends."""
     t, s = m.times("t <= s")
@@ -37,7 +41,9 @@ def recovery_dividend_lemma(m: Model) -> dict[str, Fact]:
         .equals(scale * E(integral(G, t, s, against=C), F(t)), project_integrand)
     )
     return {
-        "recovery": recovery.equals(scale * E(integral(Z, t, s, distribution), F(t)), dynkin).done(),
+        "recovery": recovery.equals(
+            scale * E(integral(Z, t, s, distribution), F(t)), dynkin
+        ).done(),
         "recovery by the compensator": recovery.done(),
         "dividends": dividends.done(),
     }

@@ -9,7 +9,11 @@ from theorems.rules.differentials import ito_lemma
 from theorems.rules.martingales import zero_drift
 
 
-@result("hazard.survival_martingales", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Lemma 3.8 and Prop. 3.7")
+@result(
+    "hazard.survival_martingales",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Lemma 3.8 and Prop. 3.7",
+)
 def survival_martingales(m: Model) -> dict[str, Fact]:
     """The survival martingale and the compensated default indicator."""
     parts = survival_martingale.restate(m)

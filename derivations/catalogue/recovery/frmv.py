@@ -18,10 +18,13 @@ def price_equation(m: Model, value: Process, r: Process, delta: Process, X: Expr
     """What the claim is worth at t, if it recovers a fraction of value(tau-). It needs T, tau and G."""
     T, tau, B = m.names["T"], m.names["tau"], path(lambda t: exp(integral(r, 0, t)))
     recovered = indicator(t < tau, tau <= T) * delta(tau) * value.left(tau) / B(tau)
-    return B(t) * E(recovered + indicator(T < tau) * X / B(T), m.filtrations["G"](t))
+    return B(t) * E(recovered + indicator(tau > T) * X / B(T), m.filtrations["G"](t))
 
 
-@result("recovery.frmv", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.5")
+@result(
+    "recovery.frmv",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Prop. 3.5",
+)
 def frmv(m: Model) -> dict[str, Fact]:
     """Pricing under fractional recovery of market value."""
     T, tau = m.time("T"), m.random_time()
@@ -41,7 +44,9 @@ def frmv(m: Model) -> dict[str, Fact]:
 
     def priced(model: Model, value: Process, t: Expr) -> Fact:
         recovery = path(lambda u: delta(u) * value.left(u))
-        general = claim_price.at(model, "by the compensator", compensator, Z=recovery, C=S.Zero, t=t)
+        general = claim_price.at(
+            model, "by the compensator", compensator, Z=recovery, C=S.Zero, t=t
+        )
         start = calculate(model, price_equation(model, value, r, delta, X, t)).then(general)
         return start.equals(indicator(t < tau) * implicit(value, t), compensator).done()
 

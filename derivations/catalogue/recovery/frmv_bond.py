@@ -11,7 +11,10 @@ from theorems.rules.differentials import ito_lemma
 from theorems.search.strategy import PATHWISE
 
 
-@result("recovery.frmv_bond", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.5")
+@result(
+    "recovery.frmv_bond",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Prop. 3.5",
+)
 def frmv_bond(m: Model) -> dict[str, Fact | Quantity]:
     """A bond with recovery of market value, with deterministic rate and intensity."""
     t, T = m.times("t <= T")
@@ -22,14 +25,24 @@ def frmv_bond(m: Model) -> dict[str, Fact | Quantity]:
     D = m.define("D_tilde", lambda t: exp(-integral(lambda u: r(u) + (1 - delta) * gamma(u), t, T)))
     data = {"r": path(r), "gamma": path(gamma), "delta": path(delta), "X": S.One}
     worth = price_equation(m, D, data["r"], data["delta"], S.One, t)
-    price = calculate(m, worth).equals(indicator(t < tau) * D(t), frmv.at(m, "existence", *PATHWISE, **data))
+    price = calculate(m, worth).equals(
+        indicator(t < tau) * D(t), frmv.at(m, "existence", *PATHWISE, **data)
+    )
 
     discount = path(lambda u: exp(-integral(lambda v: r(v) + gamma(v), t, u)))
     volterra = discount(T) + delta * integral(lambda u: discount(u) * gamma(u) * D(u), t, T)
 
     n = m.assuming()
     value = n.process("S_tilde")
-    n.assume(always(lambda t: equal(indicator(t < tau) * value(t), price_equation(n, value, data["r"], data["delta"], S.One, t)), until=T))
+    n.assume(
+        always(
+            lambda t: equal(
+                indicator(t < tau) * value(t),
+                price_equation(n, value, data["r"], data["delta"], S.One, t),
+            ),
+            until=T,
+        )
+    )
     unique = frmv.at(n, "pre-default value", *PATHWISE, **data)
     return {
         "price": quantity(m, price.done(), on=[t < tau]),

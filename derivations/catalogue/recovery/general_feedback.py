@@ -13,7 +13,10 @@ from theorems.rules.projections import compensator
 from theorems.rules.shapes import survival
 
 
-@result("recovery.general_feedback", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.6")
+@result(
+    "recovery.general_feedback",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Prop. 3.6",
+)
 def general_feedback(m: Model) -> dict[str, Fact]:
     """Two backward equations for the pre-default value, whatever the predictable recovery Z.
 
@@ -26,7 +29,9 @@ def general_feedback(m: Model) -> dict[str, Fact]:
     m.assume(always(lambda t: equal(survival(tau)(t), exp(-integral(gamma, 0, t)))))
     B = m.define("B", lambda t: exp(integral(r, 0, t)))
     risky = m.define("B_tilde", lambda t: B(t) * exp(integral(gamma, 0, t)))
-    flows = path(lambda t: indicator(t < tau, tau <= T) * Z(tau) / B(tau) + indicator(T < tau) * X / B(T))
+    flows = path(
+        lambda t: indicator(t < tau, tau <= T) * Z(tau) / B(tau) + indicator(tau > T) * X / B(T)
+    )
     worth = path(lambda t: B(t) * E(flows(t), full(t)))
     m.assume(always(lambda t: equal(indicator(t < tau) * value(t), worth(t)), until=T))
     income = path(lambda u: Z(u) * gamma(u) / risky(u))
@@ -37,9 +42,13 @@ def general_feedback(m: Model) -> dict[str, Fact]:
     price = price.then(claim_price.at(k, "by the compensator", compensator, C=S.Zero))
     price = price.equals(indicator(t < tau) * Y(t), compensator).done()
     first = establish(k, equal(value(t), Y(t)), apply_to_sides(k, price, lambda x: E(x, F(t))))
-    at_all_times = establish(m, always(lambda t: equal(value(t), Y(t)), until=T), right_continuity(first, t))
+    at_all_times = establish(
+        m, always(lambda t: equal(value(t), Y(t)), until=T), right_continuity(first, t)
+    )
 
-    N = k.define("N", lambda t: Y(t) + integral(lambda u: Z(u) * gamma(u) - (r(u) + gamma(u)) * Y(u), 0, t))
+    N = k.define(
+        "N", lambda t: Y(t) + integral(lambda u: Z(u) * gamma(u) - (r(u) + gamma(u)) * Y(u), 0, t)
+    )
     martingale = establish(k, Has(N, "martingale"), zero_drift)
     fair = establish(k, equal(E(N(T), F(t)), N(t)), martingale_mean(N, T, F(t)), martingale)
     net = integral(lambda u: Z(u) * gamma(u) - (r(u) + gamma(u)) * value(u), t, T)

@@ -12,7 +12,11 @@ from theorems.rules.shapes import survival
 from theorems.search.strategy import PATHWISE
 
 
-@result("recovery.par_bond", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Secs. 3.1 and 3.2")
+@result(
+    "recovery.par_bond",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Secs. 3.1 and 3.2",
+)
 def par_bond(m: Model) -> dict[str, Fact | Quantity]:
     """A bond with recovery of par value."""
     t, T = m.times("t <= T")
@@ -20,10 +24,12 @@ def par_bond(m: Model) -> dict[str, Fact | Quantity]:
 
     def price(n: Model, tau: Expr, r: Process, gamma: Process) -> Fact:
         bank = path(lambda u: exp(-integral(r, t, u)))
-        flows = delta * bank(tau) * indicator(t < tau, tau <= T) + bank(T) * indicator(T < tau)
+        flows = delta * bank(tau) * indicator(t < tau, tau <= T) + bank(T) * indicator(tau > T)
         discount = path(lambda u: exp(-integral(lambda v: r(v) + gamma(v), t, u)))
         value = delta * integral(lambda u: gamma(u) * discount(u), t, T) + discount(T)
-        general = claim_price.at(n, "by the compensator", *PATHWISE, r=r, Z=delta, C=S.Zero, X=S.One)
+        general = claim_price.at(
+            n, "by the compensator", *PATHWISE, r=r, Z=delta, C=S.Zero, X=S.One
+        )
         return (
             calculate(n, E(flows, n.enlargement("G", tau)(t)))
             .then(general)
@@ -33,7 +39,11 @@ def par_bond(m: Model) -> dict[str, Fact | Quantity]:
         )
 
     n = m.assuming()
-    tau, r, gamma = n.random_time(), n.process("r", cadlag=False), n.process("gamma", "nonnegative", cadlag=False)
+    tau, r, gamma = (
+        n.random_time(),
+        n.process("r", cadlag=False),
+        n.process("gamma", "nonnegative", cadlag=False),
+    )
     n.assume(always(lambda t: equal(survival(tau)(t), exp(-integral(gamma, 0, t)))))
     random = price(n, tau, r, gamma)
 
@@ -42,7 +52,10 @@ def par_bond(m: Model) -> dict[str, Fact | Quantity]:
     tau, s = n.cox_time(gamma), T - t
     flat = price(n, tau, path(r), path(gamma))
     closed = delta * gamma * (1 - exp(-(r + gamma) * s)) / (r + gamma) + exp(-(r + gamma) * s)
-    generic, singular = (calculate(n.assuming(Relation(r + gamma, op, 0)), flat.left).then(flat) for op in ("!=", "="))
+    generic, singular = (
+        calculate(n.assuming(Relation(r + gamma, op, 0)), flat.left).then(flat)
+        for op in ("!=", "=")
+    )
 
     r, gamma = m.function("r"), m.function("gamma", nonnegative=True)
     tau = m.cox_time(gamma)
@@ -50,5 +63,7 @@ def par_bond(m: Model) -> dict[str, Fact | Quantity]:
         "price": quantity(m, price(m, tau, path(r), path(gamma)), on=[t < tau]),
         "random intensity": random,
         "constants": generic.equals(indicator(t < tau) * closed, ito_lemma).done(),
-        "zero total rate": singular.equals(indicator(t < tau) * (1 + delta * n.names["gamma"] * s)).done(),
+        "zero total rate": singular.equals(
+            indicator(t < tau) * (1 + delta * n.names["gamma"] * s)
+        ).done(),
     }

@@ -14,7 +14,10 @@ from theorems.rules.projections import optional_stopping
 from theorems.rules.shapes import survival
 
 
-@result("recovery.treasury_bond", source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Prop. 3.4")
+@result(
+    "recovery.treasury_bond",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Prop. 3.4",
+)
 def treasury_bond(m: Model) -> dict[str, Fact | Quantity]:
     """A bond with recovery of Treasury value."""
     t, T = m.times("t <= T")
@@ -27,12 +30,14 @@ def treasury_bond(m: Model) -> dict[str, Fact | Quantity]:
     B = n.define("B", lambda t: exp(integral(r, 0, t)))
     n.assume(Integrable(X / B(T), P))
     U = n.define("U", lambda t: B(t) * E(X / B(T), F(t)))
-    alive, hit, survived = indicator(t < tau), indicator(t < tau, tau <= T), indicator(T < tau)
+    alive, hit, survived = indicator(t < tau), indicator(t < tau, tau <= T), indicator(tau > T)
     no_recovery = B(t) * E(G(T) * X / B(T), F(t)) / G(t)
     general = (
         calculate(n, B(t) * E(delta * hit * U(tau) / B(tau) + survived * X / B(T), full(t)))
         .equals(B(t) * E((delta * hit + survived) * X / B(T), full(t)), optional_stopping)
-        .equals((1 - delta) * B(t) * E(survived * X / B(T), full(t)) + delta * alive * U(t), immersion)
+        .equals(
+            (1 - delta) * B(t) * E(survived * X / B(T), full(t)) + delta * alive * U(t), immersion
+        )
         .equals(alive * ((1 - delta) * no_recovery + delta * U(t)), by_key_lemma, tower)
     )
 
@@ -43,6 +48,10 @@ def treasury_bond(m: Model) -> dict[str, Fact | Quantity]:
     price = (
         calculate(m, E(flows, m.enlargement("G", tau)(t)))
         .by(by_key_lemma, by_cox_law)
-        .equals(alive * bond(t) * (delta + (1 - delta) * exp(-integral(gamma, t, T))), condition_on(F), by_cox_law)
+        .equals(
+            alive * bond(t) * (delta + (1 - delta) * exp(-integral(gamma, t, T))),
+            condition_on(F),
+            by_cox_law,
+        )
     )
     return {"price": quantity(m, price.done(), on=[t < tau]), "general claim": general.done()}

@@ -72,7 +72,11 @@ class Sentences:
                 return f"{self.math(statement.time)} is the first time $t$ at which {event}"
             case tm.LastPassage():
                 last = statement.value
-                time = "t" if last.horizon.is_infinite else rf"t \le {self.formulas.text(last.horizon)}"
+                time = (
+                    "t"
+                    if last.horizon.is_infinite
+                    else rf"t \le {self.formulas.text(last.horizon)}"
+                )
                 event = self.math(last.event(tm.TIME))
                 return f"{self.math(statement.time)} is the last time ${time}$ at which {event}"
             case tm.Dynamics():

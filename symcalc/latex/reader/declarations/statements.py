@@ -197,7 +197,12 @@ def _is_said_of_processes(items: list[Phrase]) -> bool:
 
 def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
     """The statements that are otherwise made by declaring a name."""
-    if said.after(r"stopping\s+time|cox|first|last|honest|equivalent\s+law|poisson|increment|density") is None:
+    if (
+        said.after(
+            r"stopping\s+time|cox|first|last|honest|equivalent\s+law|poisson|increment|density"
+        )
+        is None
+    ):
         return None
     said, ends = said.endings("in", *(["relative to"] if said.after("density") else []))
     filtration = p.filtration(ends.get("in"))

@@ -9,7 +9,14 @@ from sympy import Expr, S
 from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, shown, split, texts
-from symcalc.latex.reader.formulas import differentials, elementary, events, fields, lookup, operators
+from symcalc.latex.reader.formulas import (
+    differentials,
+    elementary,
+    events,
+    fields,
+    lookup,
+    operators,
+)
 from symcalc.latex.reader.nodes import nodes
 from symcalc.latex.reader.scope import spelling
 from symcalc.latex.reader.suggestions import Undeclared
