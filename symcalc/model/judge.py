@@ -1,4 +1,4 @@
-"""Whether a statement follows: by inspection of the model, or by a judgement rule of the context."""
+"""Whether a statement follows: by inspection of the model, or by a judgement rule."""
 
 from __future__ import annotations
 
@@ -325,7 +325,7 @@ def _converges(ctx: Context, node: Expr) -> bool:
     """A mean or an integral counts as a number elsewhere, but here its convergence is asked."""
     if isinstance(node, tm.Expectation):
         return follows(ctx.fixed, tm.Integrable(node.body, node.measure))
-    if not isinstance(node, tm.Integral | tm.Sum):
+    if not isinstance(node, tm.Integral | tm.Sum | tm.Extremum):
         return True
     if any(limit.is_infinite for limit in node.outside):
         return False

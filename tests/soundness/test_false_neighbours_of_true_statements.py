@@ -17,6 +17,7 @@ from symcalc.terms import (
     Relation,
     path,
     probability,
+    running_maximum,
 )
 from theorems import prove
 from theorems.rules.convexity import jensen
@@ -50,6 +51,10 @@ PAIRS: dict[str, Callable] = {
     "a finite mean time": lambda x: [below(E(y), oo) for y in (x.tau, x.Y)],
     "an integral up to a pole": lambda x: [
         below(integral(lambda u: 1 / u, start, 2), oo) for start in (0, 1)
+    ],
+    "a supremum up to a pole": lambda x: [
+        below(running_maximum(lambda u: indicator(below(u, 2)) * x.W(u) / (2 - u))(end), oo)
+        for end in (2, 1)
     ],
     "the earlier of two times is finite": lambda x: [
         below(Min(x.tau, y), oo) for y in (x.sigma, x.T)
