@@ -118,6 +118,8 @@ def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         yield from _same_order(atom.args[0], 0, atom, 0)
     elif isinstance(atom, sympy.cosh):
         yield (_le(1, atom),)
+    elif isinstance(atom, sympy.gamma):
+        yield (_le(atom.args[0], 0), _lt(0, atom))
     elif isinstance(atom, sympy.factorial):
         yield (_lt(atom.args[0], 0), _lt(0, atom))
     elif isinstance(atom, tm.Exprel):
@@ -215,7 +217,7 @@ def _of_accumulation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
 
 def _of_process(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     process, time = processes.reading(atom) or (None, None)
-    if process is None or isinstance(atom, tm.Integral):
+    if process is None or time is None or isinstance(atom, tm.Integral):
         return
     if isinstance(atom, tm.Frozen) and not order.nonnegative(ctx, time):
         return

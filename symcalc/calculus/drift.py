@@ -28,7 +28,7 @@ PASSES = 3
 
 @dataclass(frozen=True)
 class Source:
-    """A known local martingale, its differential, and the driver or trigger that it accounts for."""
+    """A known local martingale, its differential, and the driver or trigger it accounts for."""
 
     value: Expr
     is_true: bool
@@ -196,7 +196,7 @@ def _with_leads(ctx: Context, sources: list[Source], filtration: Filtration) -> 
         lead = next((x for x in leads if x not in chosen), None)
         if lead is not None:
             chosen[lead] = Source(source.value, source.is_true, source.change, source.trace, lead)
-    return sorted(reversed(chosen.values()), key=lambda s: s.lead in s.change.flow)
+    return sorted(list(chosen.values())[::-1], key=lambda s: s.lead in s.change.flow)
 
 
 def _multiple(ctx: Context, rest: ito.Change, source: Source, filtration: Filtration) -> Expr:

@@ -1,0 +1,1 @@
+"""Portfolios of an agent who knows more."""
