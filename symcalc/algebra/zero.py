@@ -83,7 +83,7 @@ def _inner_thresholds(form: Expr) -> Iterator[Relation]:
 def outer_atoms(form: Expr) -> list[Expr]:
     """The atoms that stand under no binder and in no expectation, innermost first."""
     if isinstance(form, tm.Indicator):
-        parts = form.event.left, form.event.right
+        parts: tuple[Expr, ...] = form.event.left, form.event.right
     elif isinstance(form, tm.Call):
         parts = tuple(form.arguments)
     else:
@@ -162,6 +162,8 @@ def _spelled_out(atom: Expr) -> Expr | None:
     if isinstance(atom, sympy.erf | sympy.erfc):
         upper = 2 * tm.NormalCdf(-atom.args[0] * sympy.sqrt(2))
         return upper if isinstance(atom, sympy.erfc) else 1 - upper
+    if isinstance(atom, tm.BivariateNormalCdf) and atom.args[2] == 0:
+        return tm.NormalCdf(atom.args[0]) * tm.NormalCdf(atom.args[1])
     if isinstance(atom, tm.Exprel):
         x = atom.args[0]
         flags = (tm.Indicator(Relation(x, op, 0)) for op in ("=", "!="))
