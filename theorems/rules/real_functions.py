@@ -100,6 +100,6 @@ def first_derivative_test(
         order.require(ctx, Relation(other, "!=", best))
     for a, b, way in (other, best, 1), (best, other, -1):
         if not order.at_most(ctx, b, a):
-            signed = tm.path(lambda x, way=way: way * f(x))
+            signed = tm.Path(x := tm.fresh(), way * f(x))
             _require_slope(ctx.assume(Relation(a, "<", b)), signed, a, claim.op, b)
     return True

@@ -8,7 +8,7 @@ from sympy import Expr, S, exp, sqrt
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order, rational, zero
+from symcalc.algebra import rational, zero
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import KARATZAS_SHREVE
 from symcalc.kernel.rules import rewrite
@@ -16,7 +16,7 @@ from symcalc.model import growth, measurability
 from symcalc.model.context import Context
 from symcalc.terms import Expectation, Indicator, NormalPdf, Process, Relation
 from theorems.rules import shapes
-from theorems.rules.dependence import strict_sign
+from theorems.rules.dependence import outright, strict_sign
 from theorems.rules.gaussian import gaussian_mean
 from theorems.rules.gaussian_paths import Motion, as_function_of_end, distance
 from theorems.rules.normal_law import NormalLaw
@@ -74,9 +74,9 @@ def cameron_martin(ctx: Context, node: Expectation) -> Expr | None:
     along, u = ctx.fixed.bare.bind(now, end)
     if zero.vanishes(along, motion.drift(u)):
         return None
-    order.require(along, Relation(motion.variance(u), "!=", 0))
-    c = rational.cancelled(nf.normal(along, motion.drift(u) / motion.variance(u)))
-    if u in tm.free(c):
+    ratio = ctx.traced(lambda: nf.normal(along, motion.drift(u) / motion.variance(u)))[0]
+    c = outright(ctx, lambda: nf.normal(along, rational.cancelled(ratio)))
+    if u in tm.free(c) or not zero.vanishes(along, motion.drift(u) - c * motion.variance(u)):
         raise Refusal(f"the drift of {motion.value} is not a constant multiple of its variance")
     M = tm.path(lambda s: motion.value(s) - tm.integral(motion.drift, now, s))
     weight = exp(c * (M(end) - M(now)) - c**2 * motion.total_variance() / 2)

@@ -5,7 +5,7 @@ from sympy import Expr, S, exp
 from derivations import result
 from derivations.catalogue.structural.merton_bond import firm
 from symcalc import E, Fact, Model, calculate, equal, establish, indicator, integral
-from symcalc.terms import Derivative, ForAll, Limit, fresh, path
+from symcalc.terms import Derivative, ForAll, Limit, Path, fresh, path
 from theorems import Quantity, quantity
 from theorems.rules.antiderivatives import fundamental_theorem
 from theorems.rules.conditioning import right_continuity
@@ -31,8 +31,8 @@ def consol_debt(m: Model) -> dict[str, Fact | Quantity]:
     V = firm(m, r, sigma)
     tau = m.hitting_time(lambda u: V(u) <= barrier)
     comes, discount = indicator(tau < S.Infinity), path(lambda u: exp(-r * u))
-    q = calculate(m, E(comes * discount(tau)))
-    q = q.equals((barrier / V(0)) ** alpha, exponential_stopping(lower_root)).done()
+    transform = calculate(m, E(comes * discount(tau)))
+    q = transform.equals((barrier / V(0)) ** alpha, exponential_stopping(lower_root)).done()
     flows = comes * (c * integral(discount, 0, tau) + discount(tau) * V(tau))
     flows += (1 - comes) * c * integral(discount, 0, S.Infinity)
     price = (
@@ -60,7 +60,7 @@ def consol_debt(m: Model) -> dict[str, Fact | Quantity]:
     n.assume(equal(u(barrier), barrier), equal(du(barrier), p))
     known: list[Fact] = []
     for root, other in (1, -alpha), (-alpha, 1):
-        first = path(lambda y, j=root, k=other: (y * du(y) - j * (u(y) - c / r)) * y**-k)
+        first = Path(x, (x * du(x) - root * (u(x) - c / r)) * x**-other)
         start = (barrier * p - root * (barrier - c / r)) * barrier**-other
         at_v = establish(n, equal(first(v), start), mean_value(first, barrier, v))
         everywhere = ForAll(x, equal(first(x), start), barrier, S.Infinity)

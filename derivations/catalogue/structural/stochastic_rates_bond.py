@@ -1,8 +1,9 @@
 """A barrier bond under Gaussian interest rates."""
 
 from operator import itemgetter
+from typing import Any
 
-from sympy import Expr, S, exp, log, sqrt
+from sympy import Expr, exp, log, sqrt
 
 from derivations import result
 from derivations.catalogue.structural.forward_value import forward_noise, market, noises
@@ -19,9 +20,10 @@ from theorems.rules.reflection import cameron_martin, reflection
 REFLECTING = passage_event, cameron_martin, reflection
 
 
-def covenant(m: Model, M: Process, N: Process) -> Process:
-    """Default comes when the forward value of the firm falls to K."""
-    _, T = m.times("t < T")
+def covenant(m: Model, M: Process, N: Process, nu: Any) -> Process:
+    """Default comes when the forward value of the firm falls to K. Its variance rate is nu."""
+    (t, T), u = m.times("t < T"), fresh()
+    m.assume(ForAll(u, Relation(0, "<", indicator(u <= t) + integral(nu, t, u)), t, T))
     Y, (K, L) = market(m, M, N), m.constants("K L", positive=True)
     m.assume(K <= L)
     m.constants("beta1 beta2")
@@ -32,10 +34,10 @@ def covenant(m: Model, M: Process, N: Process) -> Process:
 
 def in_any_dimension(m: Model) -> Fact:
     """The functions p, q and nu are |sigma|^2, |b|^2 and |sigma - b|^2."""
-    p, q, nu = m.function("p"), m.function("q"), m.function("nu", positive=True)
+    p, q, nu = m.function("p"), m.function("q"), m.function("nu")
     shared = path(lambda u: (p(u) + q(u) - nu(u)) / 2)
     M, N = noises(m, p, q, shared)
-    Y, Q = covenant(m, M, N)(m.t), m.measures["Q"]
+    Y, Q = covenant(m, M, N, nu)(m.t), m.measures["Q"]
     m.know(forward_noise(m, "M_hat", M, shared), forward_noise(m, "N_hat", N, q))
     t, T, r, kappa, V, B, K, L, tau = itemgetter("t", "T", "r", "kappa", *"VBKL", "tau")(m.names)
     alive, payout = indicator(t < tau), path(lambda u: exp(integral(kappa, u, T)))
@@ -51,8 +53,8 @@ def in_any_dimension(m: Model) -> Fact:
 
     n = m.assuming()
     _, s, _ = n.times("t < s <= T")
-    law = calculate(n, probability(t < tau, tau <= s, given=F(t), under=Q))
-    law = law.equals(alive * (Phi(1, K / Y, s) + Y / K * Phi(-1, K / Y, s)), *REFLECTING).done()
+    mass = calculate(n, probability(t < tau, tau <= s, given=F(t), under=Q))
+    law = mass.equals(alive * (Phi(1, K / Y, s) + Y / K * Phi(-1, K / Y, s)), *REFLECTING).done()
 
     beta1, beta2 = m.names["beta1"], m.names["beta2"]
     face = L * (Phi(-1, Y / L) - Y / K * Phi(-1, K**2 / (L * Y)))
@@ -81,14 +83,13 @@ def in_any_dimension(m: Model) -> Fact:
 def stochastic_rates_bond(m: Model) -> dict[str, Fact | Quantity]:
     """The bond of Black and Cox when the default-free bond has a deterministic volatility."""
     general = Lemma(in_any_dimension, "structural.stochastic_rates_bond:any dimension")
-    sigma, b, rho, u = m.function("sigma"), m.function("b"), m.constant("rho"), fresh()
+    sigma, b, rho = m.function("sigma"), m.function("b"), m.constant("rho")
     W1, W2 = m.brownians("W1 W2", rho)
     rates = {"p": lambda u: sigma(u) ** 2, "q": lambda u: b(u) ** 2}
     rates["nu"] = lambda u: sigma(u) ** 2 + b(u) ** 2 - 2 * rho * sigma(u) * b(u)
-    m.assume(ForAll(u, Relation(0, "<", rates["nu"](u)), -S.Infinity, S.Infinity))
     M = m.define("M", lambda t: integral(sigma, 0, t, against=W1))
     N = m.define("N", lambda t: integral(b, 0, t, against=W2))
-    Y = covenant(m, M, N)
+    Y = covenant(m, M, N, rates["nu"])
     price = general.at(m, None, zero_drift, expand_differential, M=M, N=N, **rates)
     t, V, B, K, tau = (m.names[x] for x in ("t", "V", "B", "K", "tau"))
     on = [t < tau, B(t) > 0, Y(t) > K]
