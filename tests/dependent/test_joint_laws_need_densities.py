@@ -4,7 +4,7 @@ import pytest
 from sympy import Max, S, exp
 
 from symcalc import E, F, Model, Refusal, always, equal, establish, indicator, integral, probability
-from symcalc.terms import TRIVIAL, Avoids
+from symcalc.terms import TRIVIAL, Avoids, BivariateNormalCdf, NormalCdf
 from theorems import prove
 from theorems.rules.differentials import expand_differential
 from theorems.rules.joint_laws import after_default, no_ties, weighted_law
@@ -118,3 +118,12 @@ def test_a_time_that_never_comes_hides_no_tie():
     m.assume(always(lambda x: always(lambda y: always(lambda z: law(x, y, z)))))
     with pytest.raises(Refusal):
         establish(m, Avoids(a, m.enlargement("H", b, c, base=TRIVIAL)), no_ties)
+
+
+def test_only_uncorrelated_normals_have_a_product_law():
+    m = Model()
+    x, y = m.constants("x y")
+    product = NormalCdf(x) * NormalCdf(y)
+    establish(m, equal(BivariateNormalCdf(x, y, 0), product))
+    with pytest.raises(Refusal):
+        establish(m, equal(BivariateNormalCdf(x, y, S.Half), product))

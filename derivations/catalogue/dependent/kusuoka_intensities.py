@@ -114,14 +114,16 @@ def kusuoka_intensities(m: Model) -> dict[str, Fact]:
     )
 
     laws = [instantiate(m, parts["joint law"], {t: 0, T: s}) for s in (t, T)]
-    own = calculate(m, probability(tau1 > T, given=first(t), under=Q)).by(by_key_lemma)
-    parts["own history"] = own.equals(indicator(t < tau1) * c1(T) / c1(t), *laws).done()
+    own = calculate(m, probability(tau1 > T, given=first(t), under=Q))
+    parts["own history"] = own.equals(
+        indicator(t < tau1) * c1(T) / c1(t), by_key_lemma, *laws
+    ).done()
 
     alive = indicator(t < tau2)
-    seen = calculate(m, alive * probability(t < tau1, given=second(t), under=Q)).by(by_key_lemma)
+    seen = calculate(m, alive * probability(t < tau1, given=second(t), under=Q))
     Gamma = (lam1 + lam2) * t + log(c2(t))
     parts["hazard process"] = seen.equals(
-        alive * exp(-Gamma), parts["first default"], parts["law 2"]
+        alive * exp(-Gamma), by_key_lemma, parts["first default"], parts["law 2"]
     ).done()
     parts["immersion"] = establish(
         m,

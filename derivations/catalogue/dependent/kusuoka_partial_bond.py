@@ -20,6 +20,7 @@ from theorems import Quantity, quantity
 from theorems.lemmas.key import by_key_lemma
 from theorems.rules.antiderivatives import fundamental_theorem
 from theorems.rules.conditioning import right_continuity
+from theorems.rules.differentials import ito_lemma
 from theorems.rules.joint_laws import after_default
 from theorems.solvers.antiderivatives import antiderivative
 
@@ -56,33 +57,34 @@ def kusuoka_partial_bond(m: Model) -> dict[str, Fact | Quantity]:
     alive = indicator(t < tau2)
     before = (
         calculate(m, alive * value)
-        .by(by_key_lemma)
         .equals(
             alive
             * exp(-lam * t)
             * survival(T - t, lam1, lam2, alpha1)
             / survival(t, lam2, lam1, alpha2),
+            by_key_lemma,
             *laws,
         )
         .equals(alive * exp(-lam * t) * c(T - t, lam2, alpha1) / c(t, lam1, alpha2), *closed)
     )
 
+    def exposure(s: Expr) -> Expr:
+        return lam2 + lam1 * alpha2 * integral(lambda v: exp((lam - alpha2) * v), 0, s)
+
+    lost = integral(lambda v: exp(-lam * v) * exposure(v), 0, t)
+    density = calculate(m, laws[1].left).then(laws[1])
+    density = density.equals(1 - lost, ito_lemma, fundamental_theorem(antiderivative))
     curves = [
         establish(
             m,
             always(lambda u, x=x: substitute(x.statement, {t: u}), until=T),
             right_continuity(x, t),
         )
-        for x in laws
+        for x in (laws[0], density.done())
     ]
-    weight = indicator(tau2 <= t) * lam2 * exp(-alpha1 * (T - tau2))
-    exposure = lam2 + lam1 * alpha2 * integral(lambda v: exp((lam - alpha2) * v), 0, tau2)
-    after = (
-        calculate(m, indicator(tau2 <= t) * value)
-        .by(after_default, *curves)
-        .equals(weight / exposure, fundamental_theorem(antiderivative))
-        .done()
-    )
+    over = indicator(tau2 <= t)
+    weight = over * lam2 * exp(-alpha1 * (T - tau2))
+    after = establish(m, equal(over * value, weight / exposure(tau2)), after_default, *curves)
     n = m.assuming(Relation(lam, "!=", alpha2))
     generic = (
         (lam - alpha2)
