@@ -47,10 +47,10 @@ def first_passage_law(m: Model) -> dict[str, Fact | Quantity]:
 
     n = m.assuming()
     a = n.constant("a")
-    n.assume(mu**2 + 2 * a * sigma**2 >= 0)
     w = n.define("w", sqrt(mu**2 + 2 * a * sigma**2))
     closed = sum(exp(-x * (mu + z) / sigma**2) * N(-x, z) for z in (w, -w))
-    stopped = calculate(n, E(exp(-a * tau) * indicator(tau <= s)))
+    real = n.assuming(mu**2 + 2 * a * sigma**2 >= 0)
+    stopped = calculate(real, E(exp(-a * tau) * indicator(tau <= s)))
     discounted = by_reflection(stopped.by(exponential_stopping(lower_root)), closed)
 
     n, whole = n.assuming(a > 0), exp(-x * (mu + w) / sigma**2)
