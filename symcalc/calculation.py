@@ -89,12 +89,12 @@ def changes(model: Model, value: Expr, *reasons: Reason) -> bool:
 
 
 def presenter(model: Model) -> Callable[[Context, Expr], Expr]:
-    """Tidy a normal form, and give conditional expectations the names that the model has for them."""
+    """Tidy a normal form, and give conditional expectations their names in the model."""
     named = [x for x in model.names.values() if isinstance(x, tm.Defined)]
 
     def present(ctx: Context, form: Expr) -> Expr:
         inner, u = ctx.bind()
-        names = {}
+        names: dict[tm.Process, tm.Defined] = {}
         for process in named:
             try:
                 atom = nf.normal(inner, tm.unfold(process(u)))

@@ -58,11 +58,11 @@ class Lemma:
         found = parts[part or next(iter(parts))]
         return found.fact if isinstance(found, Quantity) else found
 
-    def restate(self, model: Model) -> Parts:
-        """Turn a fresh model into that of this lemma, and return the parts."""
+    def restate(self, model: Model) -> dict[str, Fact]:
+        """Turn a fresh model into that of this lemma, and return the facts by part."""
         own, parts = self.proved
         vars(model).update(vars(own.assuming()))
-        return dict(parts)
+        return {name: self.fact(name) for name in parts}
 
     def proposal(self, part: str | None = None, /, **images: Any) -> Proposal:
         """A fact, with what its names are to stand for. A name left out stands for itself."""

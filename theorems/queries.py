@@ -137,7 +137,7 @@ def generator(
     filtration: Filtration = F,
     measure: Measure = P,
 ) -> Expr:
-    """The drift rate of `function(t, *states)`, written in the symbols that stand for the states."""
+    """The drift rate of `function(t, *states)`, in the symbols that stand for the states."""
     value = tm.term(function(TIME, *(process(TIME) for process in states.values())))
     rate = decompose(model, value, filtration, measure).rate
     if rate is None:

@@ -47,7 +47,7 @@ def contradiction(comparisons: Sequence[tuple[Expr, str, Expr]]) -> tuple[int, .
     for a, outgoing in edges.items():
         for b, strict, position in outgoing:
             if strict and (back := _route(edges, b, a)) is not None:
-                return tuple(sorted({position, *back} - {None}))  # type: ignore[type-var,arg-type]
+                return tuple(sorted(back if position is None else {position, *back}))
     for i, (a, op, b) in enumerate(comparisons):
         if op == "!=" and (there := _route(edges, a, b)) is not None:
             if (back := _route(edges, b, a)) is not None:

@@ -155,7 +155,7 @@ def _match(head: Expr, atom: Expr, variables: list[Symbol]) -> dict[Symbol, Expr
 
 
 def survivals(mean: tm.Expectation) -> dict[Expr, Expr]:
-    """The level that each random time exceeds, if the expectation is a joint survival probability."""
+    """The level that each random time exceeds, in a joint survival probability."""
     events, rest = indicators.split(mean.body)
     levels = {
         x.right: x.left

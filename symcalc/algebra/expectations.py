@@ -81,7 +81,7 @@ def random_times(value: Expr) -> set[Expr]:
 
 
 def _complemented(ctx: Context, form: Expr, measure: Measure | None) -> Expr:
-    """Write "tau has come" as 1 minus "tau has not", if given a measure only in integrable terms."""
+    """Write "tau has come" as 1 minus "it has not"; given a measure, only in integrable terms."""
     total = []
     for monomial in Add.make_args(form):
         events, rest = indicators.split(monomial)

@@ -97,7 +97,7 @@ def reduce(ctx: Context, events: Sequence[Relation]) -> tuple[Relation, ...] | N
     kept = _reduce(ctx.bare, sympy.Tuple(*tm.ordered(events)))
     if kept is None:
         return tuple(events)
-    return None if kept == "empty" else kept
+    return None if isinstance(kept, str) else kept
 
 
 @query

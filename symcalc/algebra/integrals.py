@@ -155,7 +155,8 @@ def _against(ctx: Context, body: tm.Process, driver: tm.Process, lower: Expr, up
     closed = inside(ctx.bare, lower, upper, "[]", pathwise=True)[0]
     if not has_a_meaning(closed, form, driver(u), u):
         return Integral(u, form, driver(u), lower, upper)
-    regular, wild = [], []
+    regular: list[Expr] = []
+    wild: list[Expr] = []
     for monomial in Add.make_args(form):
         tame = _converges(closed, monomial, driver(u), u, lower, upper)
         (regular if tame else wild).append(monomial)

@@ -53,7 +53,7 @@ def _power(ctx: Context, base: Expr, exponent: Expr) -> Expr:
         parts.append(nf.normal(ctx, sympy.Abs(rest.base) ** (rest.exp * exponent)))
     elif rest != 1:
         parts.append(Pow(nf.normal(ctx, rest), exponent))
-    if any(tm.contains(part, type(S.ImaginaryUnit)) for part in parts) or rest.is_negative:
+    if any(part.has(S.ImaginaryUnit) for part in parts) or rest.is_negative:
         raise Refusal(f"{base} is negative, so its root is not real")
     return nf.multiply(ctx, parts)
 

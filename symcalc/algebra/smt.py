@@ -96,11 +96,12 @@ def _solved(clauses: tuple[Clause, ...], work: int) -> tuple[int, ...] | None:
     text = re.sub(r"\ba\d+\b", lambda match: names[match[0]], "\n".join(lines))
     if len(text) > MAX_TEXT:
         return None
-    solver = z3.SimpleSolver()
-    solver.set("timeout", BACKSTOP_MS)
+    # So does a context of its own.
+    own = z3.Context()
+    solver = z3.SimpleSolver(ctx=own)
     solver.set("rlimit", work)
     solver.set("timeout", BACKSTOP_MS)
     solver.from_string(text)
-    if solver.check(*(z3.Bool(f"c{i}") for i in range(len(clauses)))) != z3.unsat:
+    if solver.check(*(z3.Bool(f"c{i}", own) for i in range(len(clauses)))) != z3.unsat:
         return None
     return tuple(sorted(int(flag.decl().name()[1:]) for flag in solver.unsat_core()))

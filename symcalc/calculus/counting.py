@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 from sympy import Add, Expr, S, Symbol
 
 from symcalc import terms as tm
@@ -13,7 +15,7 @@ from symcalc.model.context import Context
 from symcalc.terms import Filtration, Process, Property, Relation
 
 # A trigger is a Poisson process, or a time at which an indicator switches.
-Trigger = Process | Expr
+Trigger: TypeAlias = Process | Expr
 
 
 def triggers(ctx: Context, jump: Expr, u: Symbol) -> list[Trigger]:

@@ -85,6 +85,6 @@ MOMENTS = cite(
 IMMERSED_PROJECTION = cite(
     "immersed_projection",
     "projections under immersion",
-    "If F is immersed in G, the optional projection on F of a monotone G-adapted process is monotone.",
+    "If F is immersed in G, a monotone G-adapted process has a monotone optional projection on F.",
     JEANBLANC,
 )

@@ -247,7 +247,7 @@ def _sealed(
 
 
 def _strongest(obligations: Iterable[Obligation]) -> tuple[Obligation, ...]:
-    """The obligations, less those that only add indicators to a variable that must be integrable."""
+    """The obligations, less those that only add indicators to another integrable variable."""
     owed = dict.fromkeys(obligations)
 
     def is_implied(obligation: Obligation) -> bool:

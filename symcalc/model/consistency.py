@@ -117,10 +117,10 @@ def _is_noise(ctx: Context, value: Expr) -> bool:
 def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context, Relation]]:
     if isinstance(hypothesis, Has) and hypothesis.property in ("positive", "nonnegative"):
         op = "<" if hypothesis.property == "positive" else "<="
+        process, until = hypothesis.process, hypothesis.until
         hypothesis = tm.always(
-            lambda u, x=hypothesis.process: Relation(0, op, x(u)),
-            0 if hypothesis.until.is_finite else hypothesis.until,
-        )  # type: ignore[misc]
+            lambda u: Relation(0, op, process(u)), 0 if until.is_finite else until
+        )
     if tm.contains(hypothesis, tm.Differential):
         return
     if isinstance(hypothesis, Relation):

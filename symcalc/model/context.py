@@ -139,7 +139,7 @@ class Context:
         return self.but(rules=tuple(rules))
 
     def focus(self, nodes: Iterable[Any]) -> Context:
-        """Forget the bound variables that the terms do not depend on, so that answers are shared."""
+        """Forget the bound variables that the terms do not depend on, to share answers."""
         if not self.bound:
             return self
         needed: frozenset[Symbol] = frozenset()

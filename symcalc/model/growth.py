@@ -16,7 +16,7 @@ from symcalc.algebra import normal as nf
 from symcalc.calculus import equations
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Regularity
-from symcalc.model import filtrations, paths, processes
+from symcalc.model import filtrations, measurability, paths, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Measure, P, Process, Property
 
@@ -74,6 +74,8 @@ def growth(ctx: Context, value: Expr, measure: Measure) -> Growth:
 def _growth(ctx: Context, value: Expr, measure: Measure) -> Growth | None:
     if not tm.is_random(value) and ctx.variables.isdisjoint(tm.free(value)):
         return Growth.BOUNDED
+    if _is_read_at_zero(ctx, value) and measurability.measurable(ctx, value, tm.NOTHING):
+        return Growth.BOUNDED
     for bound, source in ctx.knowledge.stated(tm.Bounded):
         if bound.variable == value and ctx.note(source):
             return Growth.BOUNDED
@@ -89,6 +91,11 @@ def _growth(ctx: Context, value: Expr, measure: Measure) -> Growth | None:
     if _stated_part(ctx, value, measure) or _part_of_martingale(ctx, value, measure):
         return Growth.INTEGRABLE
     return None
+
+
+def _is_read_at_zero(ctx: Context, value: Expr) -> bool:
+    times = [x.time for x in tm.subterms(value) if isinstance(x, tm.Evaluation)]
+    return set(times) == {0} and ctx.variables.isdisjoint(tm.free(value))
 
 
 def _by_hoelder(ctx: Context, value: Expr, measure: Measure) -> bool:
@@ -252,7 +259,7 @@ def _integral(ctx: Context, value: tm.Integral, measure: Measure) -> Growth:
 
 
 def _reading(ctx: Context, value: Expr, measure: Measure) -> Growth:
-    process, time = processes.reading(value) or (None, None)
+    process, time = processes.read(value)
     if isinstance(value, tm.Frozen) and not order.nonnegative(ctx, time):
         inner, x = ctx.sure.bind(S.NegativeInfinity)
         within = order.at_most(inner, Abs(process(x)), S.One)

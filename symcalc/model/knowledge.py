@@ -167,7 +167,7 @@ def _as_universal(has: Has) -> ForAll | None:
 
 
 def _variants(has: Has) -> Iterator[Has]:
-    """The property, and what it says of X when the process is a + c X, a + c log X or a + c exp X."""
+    """The property, and what it says of X if the process is affine in X, log X or exp X."""
     yield has
     u = tm.fresh()
     body, kind = has.process(u), Property(has.property)

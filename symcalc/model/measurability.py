@@ -93,7 +93,7 @@ def _comparison(ctx: Context, members: tuple[Expr, ...], field: Field) -> bool:
 
 
 def _reading(ctx: Context, value: Expr, field: Field) -> bool:
-    process, time = processes.reading(value) or (None, None)
+    process, time = processes.read(value)
     if not _known(ctx, time, field):
         return False
     if time == 0 and isinstance(process, tm.Named) and processes.increment(ctx, process):

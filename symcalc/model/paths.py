@@ -295,7 +295,7 @@ def monotone(ctx: Context, value: Expr, u: Symbol, sign: int) -> bool:
         steady = u not in tm.free(value.field) or _gets_no_later_news(ctx.sure, value, u)
         return steady and monotone(ctx.fixed, value.body, u, sign)
     if isinstance(value, tm.Evaluation | tm.Frozen):
-        process, time = processes.reading(value) or (None, None)
+        process, time = processes.read(value)
         if u in tm.free(process):
             return False
         if time != u or not isinstance(value, tm.Value):

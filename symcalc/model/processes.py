@@ -113,10 +113,8 @@ def increment(ctx: Context, process: Process) -> Process | None:
 @lru_cache(1 << 14)
 def reading(atom: Expr) -> tuple[Process, Expr] | None:
     """An atom as the value, or the left limit, of a process at a time."""
-    if isinstance(atom, tm.Evaluation):
-        return atom.process, atom.time
-    if isinstance(atom, tm.Frozen):
-        return tm.Path(*atom.open()), atom.point
+    if isinstance(atom, tm.Evaluation | tm.Frozen):
+        return read(atom)
     u = tm.fresh()
     if isinstance(atom, tm.Expectation):
         time = atom.field.time
@@ -129,6 +127,13 @@ def reading(atom: Expr) -> tuple[Process, Expr] | None:
     ):
         return tm.Path(u, atom.func(*atom.args[:-1], u)), atom.upper
     return None
+
+
+def read(atom: tm.Evaluation | tm.Frozen) -> tuple[Process, Expr]:
+    """The process and the time of an atom that has them by its class."""
+    if isinstance(atom, tm.Frozen):
+        return tm.Path(*atom.open()), atom.point
+    return atom.process, atom.time
 
 
 def subject(atom: Expr) -> Process | tm.Function | None:

@@ -19,6 +19,7 @@ from symcalc import terms as tm
 from symcalc.kernel import infer
 from symcalc.kernel.fact import Regularity
 from symcalc.model import effort, judge
+from symcalc.model.knowledge import knowledge
 from tests.catalogue.perturbations import perturbed
 from theorems.lemma import Lemma
 from theorems.refutation import refute
@@ -73,7 +74,8 @@ def pin(name, fact, checks):
 
 @pytest.mark.parametrize("id", catalogue())
 def test_result(id, checks):
-    # Proved afresh, so that the checks are recorded.
+    # Proved afresh, so that the checks are recorded and no earlier test has a say in them.
+    knowledge.cache_clear()
     parts = Lemma(derivation_of(catalogue()[id]).script, id).proved[1]
     facts = {name: getattr(part, "fact", part) for name, part in parts.items()}
     for fact in facts.values():

@@ -29,7 +29,7 @@ def symcalc(arguments, folder):
 
 
 def roughly(text):
-    """The words of some output, with its decimals cut to the digits that every machine agrees on."""
+    """The words of some output, with decimals cut to the digits that all machines agree on."""
     return re.sub(r"(\.\d{10})\d+", r"\1", text).split()
 
 

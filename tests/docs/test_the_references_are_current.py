@@ -27,7 +27,7 @@ def rules():
         if isinstance(value, Rule) and value.citation
     }
     yield "# Cited rules\n"
-    yield f"These {len(registry())} theorems are taken on trust; all else is derived. This page is generated."
+    yield f"These {len(registry())} theorems are taken on trust. This page is generated."
 
     def home(citation):
         return homes.get(citation.name, "")
@@ -51,8 +51,8 @@ def results():
     partial = sum(bool(entry.partial) for entry in entries)
     yield "# Catalogue\n"
     yield (
-        f"{len(entries)} results, {partial} of them derived only in part. `symcalc show ID` prints the "
-        "statements and proofs of one. This page is generated."
+        f"{len(entries)} results, {partial} of them derived only in part. `symcalc show ID` prints "
+        "the statements and proofs of one. This page is generated."
     )
     for area, group in groupby(entries, lambda entry: entry.id.partition(".")[0]):
         yield f"\n## {area}\n"

@@ -54,7 +54,8 @@ def section(erratum):
 
 
 def heading(erratum):
-    return f"## {erratum.text}, {erratum.place} (`{erratum.entry}`, {erratum.build.__name__.replace('_', ' ')})"
+    topic = erratum.build.__name__.replace("_", " ")
+    return f"## {erratum.text}, {erratum.place} (`{erratum.entry}`, {topic})"
 
 
 def sections_of_page():

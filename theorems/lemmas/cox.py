@@ -52,7 +52,8 @@ def by_cox_law(ctx: Context, node: tm.Expectation) -> Proposal | None:
     if event is None or cox is None or node.measure != P or tm.is_random(event.left):
         return None
     filtration, now = node.field.args
-    if not filtrations.includes(ctx, filtrations.blind_to(ctx.bare, cox.time), filtration):
+    blind = filtrations.blind_to(ctx.bare, cox.time)
+    if blind is None or not filtrations.includes(ctx, blind, filtration):
         return None
     names = {"F": filtration, "Gamma": cox.hazard, "tau": cox.time, "t": event.left}
     if now.is_infinite:

@@ -7,6 +7,7 @@ from sympy import Abs, Add, Expr, Max, Mul, S
 from symcalc import terms as tm
 from symcalc.algebra import expectations, order, zero
 from symcalc.algebra import normal as nf
+from symcalc.calculus import ito
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import JACOD_SHIRYAEV, KALLENBERG
 from symcalc.kernel.fact import Fact, Obligation, Regularity
@@ -191,6 +192,12 @@ def monotonicity(ctx: Context, claim: Relation) -> bool | None:
     return None
 
 
+def _has_no_step(ctx: Context, process: tm.Process, claim: tm.ForAll) -> bool:
+    """Whether a term that changes its formula at a level is a semimartingale all the same."""
+    along, u = ctx.bare.sure.bind(claim.lower, claim.upper)
+    return ctx.attempt(lambda: ito.change(along, process(u), u)) is not None
+
+
 @judgement(tm.ForAll, "right-continuous modifications", KALLENBERG)
 def right_continuity(ctx: Context, claim: tm.ForAll, fact: Fact, time: Expr) -> bool | None:
     """Right-continuous processes that agree almost surely at each time agree at all times.
@@ -202,7 +209,9 @@ def right_continuity(ctx: Context, claim: tm.ForAll, fact: Fact, time: Expr) -> 
     if not isinstance(body, Relation) or body.op not in ("=", "<=", ">="):
         return None
     for side in body.left, body.right:
-        if not paths.right_continuous(inner, side, u):
+        if not paths.right_continuous(inner, side, u) and not _has_no_step(
+            ctx, tm.Path(u, side), claim
+        ):
             raise Refusal(needs=tm.Has(tm.Path(u, side), Property.CADLAG))
     return shapes.is_shown_by(inner, body, fact, {time: u})
 

@@ -29,7 +29,8 @@ def _one_level_down(ctx: Context) -> Context:
 
 def _clocks(form: Expr) -> dict[Symbol, list[Expr]]:
     """The symbols in which the term accumulates, each with the limits that it might start from."""
-    limits, moving = [S.Zero], []
+    limits: list[Expr] = [S.Zero]
+    moving: list[Expr] = []
     for atom in zero.outer_atoms(form):
         if isinstance(atom, _ACCUMULATED):
             limits += atom.outside
@@ -139,7 +140,7 @@ def unique_solution(ctx: Context, claim: Relation) -> bool | None:
             continue
         increment = processes.increment(ctx, atom.process)
         value = equations.solved(ctx, form, atom) if increment is not None else None
-        if value is not None:
+        if value is not None and increment is not None:
             if ctx.attempt(partial(_solves, ctx, atom, value, increment)):
                 return True
             failure = failure or partial(_solves, ctx, atom, value, increment)
@@ -159,7 +160,7 @@ def _solves(ctx: Context, atom: tm.Value, value: Expr, increment: tm.Process) ->
 
 
 def _is_causal(ctx: Context, value: Expr, u: Symbol, process: tm.Process) -> bool:
-    """Whether the candidate is adapted to a filtration in which the solution is a semimartingale."""
+    """Whether the candidate is adapted where the solution is a semimartingale."""
     times = tm.ordered(x for x in tm.subterms(value) if isinstance(x, tm.RandomTime))
     known = ctx.knowledge.filtrations
     return any(
@@ -172,7 +173,8 @@ def _is_causal(ctx: Context, value: Expr, u: Symbol, process: tm.Process) -> boo
 @judgement(Has, "paths from the differential", PROTTER)
 def path_from_differential(ctx: Context, claim: Has) -> bool | None:
     """A semimartingale is continuous if its jumps vanish, has finite variation if its differential
-    has only terms of finite variation, and is monotone if those terms and its jumps have one sign."""
+    has only terms of finite variation, and is monotone if those terms and its jumps have one
+    sign."""
     sign = {Property.INCREASING: 1, Property.DECREASING: -1}.get(Property(claim.property))
     if sign is None and claim.property not in (Property.CONTINUOUS, Property.FINITE_VARIATION):
         return None

@@ -14,7 +14,7 @@ from symcalc.errors import Refusal
 from symcalc.kernel.citations import JACOD_SHIRYAEV, PROTTER, REVUZ_YOR
 from symcalc.kernel.fact import Fact, Regularity
 from symcalc.kernel.rules import judgement, rewrite
-from symcalc.model import filtrations, growth, judge, measurability, paths
+from symcalc.model import filtrations, growth, judge, measurability, paths, semimartingales
 from symcalc.model.context import Context
 from symcalc.terms import NOTHING, Expectation, Filtration, Has, Measure, Property, Relation
 from theorems.rules import shapes
@@ -152,7 +152,7 @@ def bayes_criterion(ctx: Context, claim: Has) -> bool | None:
     judge.require(ctx, tm.Contains(density.filtration, claim.filtration))
     filtration = claim.filtration
     if not judge.follows(ctx, Has(density.process, Property.ADAPTED, filtration)):
-        # A martingale of the larger filtration is one of the smaller, and so is a continuous local one.
+        # An adapted martingale of the larger filtration is one here, as is a continuous local one.
         if claim.property == Property.LOCAL_MARTINGALE:
             judge.require(ctx, _with(claim, Property.CONTINUOUS))
         filtration = density.filtration
@@ -269,7 +269,9 @@ def running(value: Expr, end: Expr, u: Symbol) -> Expr:
 
 def _filtrations_for(ctx: Context, node: Expectation, value: Expr, u: Symbol) -> list[Filtration]:
     if node.field != NOTHING:
-        options = [node.field.filtration]
+        own = node.field.filtration
+        larger = (x for x in ctx.knowledge.filtrations if filtrations.includes(ctx, x, own))
+        options = list(dict.fromkeys((own, *larger)))
     else:
         own = tm.Enlarged("", tm.F, tm.ordered(expectations.random_times(value)))
         options = list(dict.fromkeys((*ctx.knowledge.filtrations, own)))
@@ -288,7 +290,7 @@ def _dynkin(
     process = value if rate == 0 else value * exp(tm.Integral(u, rate, u, u, end))
     found = drift.decompose(ctx, process, u, filtration, measure)
     rest = Add.make_args(found.drift.flow.get(ito.CLOCK, S.Zero))
-    if not all(_is_simpler(part, value, u) for part in rest):
+    if not all(_is_simpler(ctx, part, value, u) for part in rest):
         return None
     if not found.noise and (set(found.drift.flow) - {ito.CLOCK} or found.drift.jump != 0):
         return None
@@ -303,13 +305,18 @@ def _ratio(ctx: Context, part: Expr, value: Expr) -> Expr | None:
     return None if tm.is_random(ratio) else ratio
 
 
-def _is_simpler(part: Expr, value: Expr, u: Symbol) -> bool:
-    """Whether a monomial of the drift has the same shape as the process, and no higher degree."""
+def _is_simpler(ctx: Context, part: Expr, value: Expr, u: Symbol) -> bool:
+    """Whether a monomial of the drift has the same shape as the process, and no higher degree.
+
+    A process of which only the path is known does not count: the rule stops at it anyway.
+    """
 
     def shape(monomial: Expr) -> tuple[Expr, set[Expr]]:
         degree, others = S.Zero, set()
         for factor in Mul.make_args(indicators.split(monomial)[1]):
             base, power = factor.as_base_exp() if factor.is_Pow else (factor, S.One)
+            if isinstance(base, tm.Value) and not semimartingales.is_integrator(ctx.bare, base, u):
+                continue
             if tm.is_random(factor) and u in tm.free(factor):
                 if isinstance(base, tm.Value | tm.Integral) and power.is_Integer and power > 0:
                     degree += power

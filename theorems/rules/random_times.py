@@ -130,3 +130,16 @@ def stopped_mean(ctx: Context, node: tm.Expectation) -> Expr | None:
     for kind in Property.INCREASING, Property.CADLAG, Property.PREDICTABLE:
         judge.require(ctx.fixed, Has(A, kind))
     return tm.E(A(0) + tm.integral(Z.left, 0, S.Infinity, A))
+
+
+@rewrite(tm.Value, "the dual optional projection of an adapted process", HE_WANG_YAN)
+def own_projection(ctx: Context, node: tm.Value) -> Expr | None:
+    """An adapted cadlag process of finite variation, less its start, is its own dual optional
+    projection."""
+    dual = node.process
+    if not isinstance(dual, tm.DualProjection) or dual.kind != "optional":
+        return None
+    for kind in Property.ADAPTED, Property.CADLAG, Property.FINITE_VARIATION:
+        if not judge.follows(ctx.sure, Has(dual.process, kind, dual.filtration)):
+            return None
+    return dual.process(node.time) - dual.process(0)

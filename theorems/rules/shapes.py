@@ -38,7 +38,7 @@ def as_function_of(value: Expr, time: RandomTime, u: Symbol) -> Expr | None:
             node if isinstance(node, _SEALED) or not node.has(time) else tm.map_parts(node, visit)
         )
 
-    # Inside a stochastic integral, only starting and stopping commute with putting in a random time.
+    # In a stochastic integral, only starting and stopping commute with putting in a random time.
     for node in tm.subterms(value):
         if isinstance(node, tm.Integral) and tm.is_random(node.integrator):
             v, body, integrator = node.open()

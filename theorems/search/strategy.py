@@ -26,7 +26,12 @@ from theorems.rules.last_times import after_last_maximum, last_passage
 from theorems.rules.parameters import stochastic_leibniz
 from theorems.rules.pitman import pitman
 from theorems.rules.poisson import poisson_law
-from theorems.rules.random_times import honest_decomposition, honest_survival, stopped_decomposition
+from theorems.rules.random_times import (
+    honest_decomposition,
+    honest_survival,
+    own_projection,
+    stopped_decomposition,
+)
 from theorems.rules.real_functions import limit_laws
 from theorems.rules.suprema import law_of_maximum, long_run, split_maximum, stopping_at_level
 from theorems.solvers.antiderivatives import antiderivative, antidifference
@@ -53,7 +58,7 @@ STAGES: tuple[Stage, ...] = (
     (projections.optional_stopping,),
     (enlargement.no_later_news, by_cox_law),
     (gaussian_mean(antiderivative),),
-    (binomial_mean, conditional_density, honest_survival),
+    (binomial_mean, conditional_density, honest_survival, own_projection),
     (conditioning.bayes,),
     (enlargement.immersion,),
     (conditioning.split_at_default, by_key_lemma),

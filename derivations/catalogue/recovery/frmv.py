@@ -15,7 +15,7 @@ from theorems.rules.shapes import survival
 
 
 def price_equation(m: Model, value: Process, r: Process, delta: Process, X: Expr, t: Expr) -> Expr:
-    """What the claim is worth at t, if it recovers a fraction of value(tau-). It needs T, tau and G."""
+    """The worth at t of a claim that recovers a fraction of value(tau-). It needs T, tau and G."""
     T, tau, B = m.names["T"], m.names["tau"], path(lambda t: exp(integral(r, 0, t)))
     recovered = indicator(t < tau, tau <= T) * delta(tau) * value.left(tau) / B(tau)
     return B(t) * E(recovered + indicator(tau > T) * X / B(T), m.filtrations["G"](t))

@@ -40,8 +40,8 @@ def general_feedback(m: Model) -> dict[str, Fact]:
     k = m.assuming(t <= T)
     price = calculate(k, indicator(t < tau) * value(t)).equals(worth(t))
     price = price.then(claim_price.at(k, "by the compensator", compensator, C=S.Zero))
-    price = price.equals(indicator(t < tau) * Y(t), compensator).done()
-    first = establish(k, equal(value(t), Y(t)), apply_to_sides(k, price, lambda x: E(x, F(t))))
+    alive = price.equals(indicator(t < tau) * Y(t), compensator).done()
+    first = establish(k, equal(value(t), Y(t)), apply_to_sides(k, alive, lambda x: E(x, F(t))))
     at_all_times = establish(
         m, always(lambda t: equal(value(t), Y(t)), until=T), right_continuity(first, t)
     )

@@ -26,7 +26,9 @@ _FRAMES: dict[type, str] = {
     tm.ContinuousMartingales: "all {filtration}-martingales are continuous",
     tm.Avoids: "{time} avoids the {filtration}-stopping times",
     tm.Honest: "{time} is an honest time of {filtration}",
-    tm.EquivalentLaw: "the conditional laws of {variable} in {filtration} are equivalent to its law",
+    tm.EquivalentLaw: (
+        "the conditional laws of {variable} in {filtration} are equivalent to its law"
+    ),
     tm.StoppingTime: "{time} is a stopping time of {filtration}",
 }
 
