@@ -223,6 +223,14 @@ def total_mass(m):
 
 
 @case
+def own_projection(m):
+    tau = m.random_time()
+    H = default_indicator(tau)
+    claims = (equal(tm.DualProjection(H, x, F, P)(t), H(t)) for x in ("optional", "predictable"))
+    return next(claims), [random_times.own_projection], [tm.StoppingTime(tau, F)], *claims
+
+
+@case
 def stopped_mean(m):
     tau, A = m.random_time(), m.process("A")
     claim = equal(E(A(tau)), E(A(0) + integral(survival(tau).left, 0, oo, A)))

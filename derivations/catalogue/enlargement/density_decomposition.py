@@ -46,11 +46,11 @@ def density_decomposition(m: Model) -> dict[str, Fact]:
         )
         .equals(Z(s) + paid(s), conditional_density, split_range(t))
     )
-    fair = establish(
+    martingale = establish(
         m, Has(lambda t: Z(t) + paid(t), "martingale"), martingale_property(fair.done(), s, t)
     )
     parts["dual projection"] = establish(
-        m, always(lambda t: equal(A(t), paid(t))), compensator, fair
+        m, always(lambda t: equal(A(t), paid(t))), compensator, martingale
     )
     revised = 1 - integral(lambda u: p(t, u), 0, t, nu) + paid(t)
     parts["martingale part"] = establish(

@@ -1,6 +1,8 @@
 """A default time that is a function of a Wiener integral."""
 
-from sympy import S, log, sqrt
+from collections.abc import Callable
+
+from sympy import Expr, S, log, sqrt
 
 from derivations import result
 from derivations.catalogue.enlargement.jacod import wiener_signal
@@ -35,10 +37,10 @@ def gaussian_density(m: Model) -> dict[str, Fact | Quantity]:
     B, f = m.names["B"], m.names["f"]
     m.assume(t > 0)
 
-    def law(h, theta, t):
+    def law(h: Callable[[Expr], Expr], theta: Expr, t: Expr) -> Expr:
         return NormalCdf((seen(t) - h(theta)) / sqrt(variance(t)))
 
-    def intensity(h, t):
+    def intensity(h: Callable[[Expr], Expr], t: Expr) -> Expr:
         return -Derivative(u, law(h, u, t), t) / law(h, t, t)
 
     # Every smooth increasing map of (0, oo) onto the line is g(log u), for a smooth g.
@@ -73,8 +75,8 @@ def gaussian_density(m: Model) -> dict[str, Fact | Quantity]:
     }
 
     # The intensity depends on h near t alone.
-    h = m.function("h", ["u"])
-    y = (seen(t) - h(t)) / sqrt(variance(t))
-    closed = h(t).diff(t) * NormalPdf(y) / (sqrt(variance(t)) * NormalCdf(y))
-    value = establish(m, equal(intensity(h, t), closed))
+    declared = m.function("h", ["u"])
+    y = (seen(t) - declared(t)) / sqrt(variance(t))
+    closed = declared(t).diff(t) * NormalPdf(y) / (sqrt(variance(t)) * NormalCdf(y))
+    value = establish(m, equal(intensity(declared, t), closed))
     return {"intensity": quantity(m, value, inputs={"m": seen.meaning(t)}), **parts}

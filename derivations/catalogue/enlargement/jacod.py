@@ -88,5 +88,5 @@ def jacod(m: Model) -> dict[str, Fact]:
         .equals(beta(s) + E(B(t), full(s)) - B(s) - pull, fubini)
         .equals(beta(s), gaussian_mean(antiderivative), ito_lemma)
     )
-    fair = establish(m, Has(beta, "martingale", full), martingale_property(fair.done(), s, t))
-    return {**parts, "Gaussian signal": establish(m, Has(beta, "brownian", full), levy, fair)}
+    martingale = establish(m, Has(beta, "martingale", full), martingale_property(fair.done(), s, t))
+    return {**parts, "Gaussian signal": establish(m, Has(beta, "brownian", full), levy, martingale)}

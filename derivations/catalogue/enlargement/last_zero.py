@@ -1,5 +1,7 @@
 """The last zero of a Brownian motion before a horizon."""
 
+from functools import partial
+
 from sympy import Abs, Expr, pi, sign, sqrt
 
 from derivations import result
@@ -17,7 +19,7 @@ from symcalc import (
     indicator,
     integral,
 )
-from symcalc.terms import Path, local_time, path, running_maximum
+from symcalc.terms import Path, Process, Relation, local_time, path, running_maximum
 from theorems import Quantity, quantity
 from theorems.rules.differentials import ito_lemma
 from theorems.rules.last_times import last_passage
@@ -27,6 +29,10 @@ from theorems.rules.random_times import honest_decomposition
 
 def Phi(y: Expr) -> Expr:
     return 2 * NormalCdf(y) - 1
+
+
+def _is_at(X: Process, level: Process, t: Expr) -> Relation:
+    return equal(X(t), level(t))
 
 
 @result(
@@ -41,7 +47,7 @@ def last_zero(m: Model) -> dict[str, Fact | Quantity]:
     cases = ("", 0, Abs(W(t)), local_time(W)), (" at the maximum", top, top(t) - W(t), top)
     for name, level, distance, clock in cases:
         n = m.assuming()
-        tau = n.last_time(lambda u, x=level: equal(W(u), path(x)(u)), until=T)
+        tau = n.last_time(partial(_is_at, W, path(level)), until=T)
         Z, mu, A = doob_meyer(n, tau)
         y = n.define("y", Path(t, distance / sqrt(T - t)))
         before = n.assuming(t < T)

@@ -24,8 +24,8 @@ def supremum_drift(m: Model) -> dict[str, Fact | Quantity]:
     def below(x: Expr, b: Expr) -> Expr:
         return 2 * NormalCdf((x - b) / s) - 1
 
-    law = equal(probability(top(T) <= x, given=F(t)), indicator(top(t) <= x) * below(x, B(t)))
-    law = establish(m, law, split_maximum, reflection)
+    claim = equal(probability(top(T) <= x, given=F(t)), indicator(top(t) <= x) * below(x, B(t)))
+    law = establish(m, claim, split_maximum, reflection)
 
     # That law has a density above the maximum so far, and an atom at it.
     b_now, m_now = m.constants("b m")

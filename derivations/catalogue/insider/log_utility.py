@@ -5,7 +5,7 @@ from sympy import Min, log
 from derivations import result
 from symcalc import E, Fact, Has, Model, P, calculate, d, equal, establish, integral
 from symcalc.kernel.infer import apply_to_sides
-from symcalc.terms import Integrable, Process, path
+from symcalc.terms import Integrable, Path, Process, path
 from theorems import Quantity, quantity
 from theorems.lemmas.bridge import brownian_bridge
 from theorems.rules.antiderivatives import fundamental_theorem
@@ -56,7 +56,7 @@ def log_utility(m: Model) -> dict[str, Fact | Quantity]:
     full = n.filtration("G")
     alpha, pi = (n.process(name, filtration=full, cadlag=False) for name in ("alpha", "pi"))
     n.assume(Has(n.define("beta", lambda t: B(t) - integral(alpha, 0, t)), "brownian", full))
-    n.assume(*(Integrable(integral(lambda u, y=y: y(u) ** 2, 0, T), P) for y in (alpha, pi)))
+    n.assume(*(Integrable(integral(Path(m.t, y(m.t) ** 2), 0, T), P) for y in (alpha, pi)))
     value = outsider + E(integral(lambda u: alpha(u) ** 2, 0, T)) / 2
     reached = _utility(
         n, "X_star", n.define("pi_star", lambda t: (theta + alpha(t)) / sigma), alpha
