@@ -28,6 +28,14 @@ from theorems.search.strategy import PROCESSES
 PINS = Path(__file__).with_name("pins")
 EFFORT = 3000
 
+QUICK_AREAS = ("calculus", "hazard", "recovery")
+QUICK_RESULTS = ("enlargement.azema_decomposition", "enlargement.compensator")
+
+
+def is_quick(id):
+    """The results that the others build on. The rest run with the slow tests."""
+    return id.partition(".")[0] in QUICK_AREAS or id in QUICK_RESULTS
+
 
 def last_line(fact):
     while fact.rule in ("result", "chain"):
@@ -72,7 +80,9 @@ def pin(name, fact, checks):
         yield "  still true with another " + ", ".join(harmless)
 
 
-@pytest.mark.parametrize("id", catalogue())
+@pytest.mark.parametrize(
+    "id", [pytest.param(id, marks=() if is_quick(id) else pytest.mark.slow) for id in catalogue()]
+)
 def test_result(id, checks):
     # Proved afresh, so that the checks are recorded and no earlier test has a say in them.
     knowledge.cache_clear()

@@ -63,7 +63,14 @@ def sections_of_page():
     return {f"## {part.splitlines()[0]}": f"## {part}" for part in parts}
 
 
-@pytest.mark.parametrize("erratum", ERRATA, ids=lambda x: x.build.__name__)
+def marked(erratum):
+    is_quick = erratum.build.__module__.endswith(".hazard")
+    return pytest.param(
+        erratum, id=erratum.build.__name__, marks=() if is_quick else pytest.mark.slow
+    )
+
+
+@pytest.mark.parametrize("erratum", map(marked, ERRATA))
 def test_misprint(erratum):
     assert erratum.entry in catalogue()
     text = section(erratum)
