@@ -98,7 +98,7 @@ def measure(name: str, generated: Callable[..., Any]) -> dict[str, str]:
         lambdified(name, True),
         getattr(hand_written, name),
     )
-    sizes = 8192, 16384, 32768, 65536
+    sizes = [2**k for k in range(13, 19)]
     jobs = {
         "generated": partial(generated, **inputs, check=False),
         "checked": partial(generated, **inputs),

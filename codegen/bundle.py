@@ -12,7 +12,7 @@ from typing import NamedTuple
 # In an order in which each needs only earlier ones.
 _MODULES = (
     *("balls", "precise", "double", "hypotheses", "curves", "quadrature", "series", "roots"),
-    *("functions", "adaptive", "fast", "evaluator"),
+    *("functions", "adaptive", "fast", "tape", "evaluator"),
 )
 _PUBLIC = frozenset(["InputError", "ConvergenceError"])
 IMPORTS = """\

@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import count
 
 from codegen.error_bound import READS
-from codegen.graph import Graph, Node
+from codegen.graph import Graph, Node, reachable
 from codegen.printer import ATOM, Printer, Text, operand, times
 
 _TEMPORARY = re.compile(r"\b_[xe]\d+\b")
@@ -27,6 +27,7 @@ class FastPrinter(Printer):
         super().__init__(graph, roots)
         self._lines: list[str] = []
         self._multiples: dict[Node, dict[Fraction, str]] = {}
+        self._squares: dict[Node, str] = {}
         for node in self.order:
             if node.kind == "product":
                 self.uses.update(x for x, k in node.parts.items() if abs(k) > 1)
@@ -39,7 +40,7 @@ class FastPrinter(Printer):
         return texts[self.roots[0]][0]
 
     def body(self) -> list[str]:
-        value = set(self.order[: self.order.index(self.roots[0]) + 1])
+        value = _longest_first(self.roots[0])
         texts: dict[Node, Text] = {}
         for node in _interleaved(self.order, value):
             if node in value and node.operands:
@@ -79,8 +80,8 @@ class FastPrinter(Printer):
             node.parts.items(), key=lambda part: (not part[0].operands, self.uses[part[0]])
         )
         if node.kind == "product":
-            above = [texts[x][0] for x, k in parts for _ in range(k)] or ["1.0"]
-            below = [texts[x][0] for x, k in parts for _ in range(-k)]
+            above = [y for x, k in parts if k > 0 for y in self._factors(x, k, texts)] or ["1.0"]
+            below = [y for x, k in parts if k < 0 for y in self._factors(x, -k, texts)]
             return self._chain([*(("*", x) for x in above), *(("/", x) for x in below)])
         terms: list[tuple[str, str]] = []
         for x, c in parts:
@@ -94,6 +95,15 @@ class FastPrinter(Printer):
             terms.append(("+", multiples[c]) if c in multiples else ("-", multiples[-c]))
         return self._chain(sorted(terms, key=lambda term: term[0] == "-"))
 
+    def _factors(self, node: Node, power: int, texts: dict[Node, Text]) -> list[str]:
+        """A positive power as factors. A square is computed once, and takes one division."""
+        text = texts[node][0]
+        if power == 1:
+            return [text]
+        if node not in self._squares:
+            self._squares[node] = self._assign("_x", f"{text} * {text}")
+        return [self._squares[node]] * (power // 2) + [text] * (power % 2)
+
     def _chain(self, steps: list[tuple[str, str]]) -> str:
         result = steps[0][1]
         for op, source in steps[1:]:
@@ -101,12 +111,30 @@ class FastPrinter(Printer):
         return result
 
 
-def _interleaved(order: list[Node], value: set[Node]) -> list[Node]:
-    """The same nodes, with each part of the bound just behind its last operand."""
-    rank: dict[Node, int] = {}
-    for k, node in enumerate(order):
-        rank[node] = k if node in value else max((rank[x] for x in node.operands), default=0)
-    return sorted(order, key=rank.__getitem__)
+def _longest_first(root: Node) -> dict[Node, int]:
+    """A rank for each node of a value. Short operands come last, so that they wait least.
+
+    Reciprocals of inputs come first: a division is slow enough to hide the wait for memory.
+    """
+    depth: dict[Node, int] = {}
+    for node in reachable([root]):
+        depth[node] = 1 + max((depth[x] for x in node.operands), default=0)
+    first = [x for x in depth if (x.kind, depth[x], *x.parts.values()) == ("product", 2, -1)]
+    return {x: k for k, x in enumerate(reachable([*first, root], key=lambda x: -depth[x]))}
+
+
+def _interleaved(order: list[Node], value: dict[Node, int]) -> list[Node]:
+    """The same nodes, with each part of the bound just behind its last operand.
+
+    An input is read just behind its first use, which has brought it into the cache.
+    """
+    rank = dict(value)
+    for node in reversed(value):
+        rank.update((x, value[node]) for x in node.operands if not x.operands)
+    for node in order:
+        if node not in value:
+            rank[node] = max((rank[x] for x in node.operands), default=0)
+    return sorted(order, key=lambda x: (bool(x.operands), rank[x]))
 
 
 def _recycled(lines: list[str]) -> Iterator[str]:

@@ -20,6 +20,7 @@ from codegen.formula import Formula
 from codegen.graph import Graph, Node, cost, reachable
 from codegen.interpreter import term_of
 from codegen.lowering import Lowering
+from codegen.passes import absorb_negations, factor_quadratics, share_reciprocals
 from codegen.printer import Printer
 from codegen.rewrites import exponential_form, fast_form, flat_exponents, stable_form
 from codegen.runtime.double import Double
@@ -60,6 +61,9 @@ class Forms:
         if (lowered := self._elementary(expression)) is None:
             return None
         graph, root = lowered
+        factor_quadratics(graph, root)
+        share_reciprocals(graph, root)
+        absorb_negations(graph, root)
         return FastPrinter(graph, [root, error_bound(graph, root)]).body()
 
     def scalar(self, expression: Expr) -> str | None:

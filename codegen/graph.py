@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import combinations
@@ -98,7 +98,7 @@ class Graph:
             return bare
         if bare.kind == "sum" and not bare.sign:
             parts = {x: c * monomial.coefficient for x, c in bare.parts.items()}
-            if _scalings(parts) <= _scalings(bare.parts):
+            if scalings(parts) <= scalings(bare.parts):
                 return self._intern("sum", "", parts, (), 0)
         return self._intern("sum", "", {bare: monomial.coefficient}, (), monomial.sign)
 
@@ -176,13 +176,18 @@ class Graph:
             parts = {a: p, b: q} if kind == "sum" else {a: int(p), b: int(q)}
             pair = next((x for x, _ in holders[best] if x.parts == parts), None)
             if pair is None:
-                pair = self._nodes[object()] = Node(len(self._nodes), kind, parts=parts)
+                pair = self.fresh(kind, parts)
                 nodes.append(pair)
             for node, scale in holders[best]:
                 if node is not pair:
                     del node.parts[a], node.parts[b]
                     node.parts[pair] = node.parts.get(pair, 0) + scale
                     node.parts = {x: k for x, k in node.parts.items() if k}
+
+    def fresh(self, kind: str, parts: dict[Node, Any], sign: int = 0) -> Node:
+        """A sum or a product that is not shared with an equal one."""
+        node = self._nodes[object()] = Node(len(self._nodes), kind, parts=parts, sign=sign)
+        return node
 
     def _intern(
         self, kind: str, name: str, parts: dict[Node, Any], arguments: tuple[Node, ...], sign: int
@@ -194,8 +199,8 @@ class Graph:
         return self._nodes[key]
 
 
-def reachable(roots: Iterable[Node]) -> Iterator[Node]:
-    """Every node that the roots need, each once and after its own operands."""
+def reachable(roots: Iterable[Node], key: Callable[[Node], int] = lambda x: 0) -> Iterator[Node]:
+    """Every node that the roots need, each once and after its operands, which `key` orders."""
     seen: set[Node] = set()
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
@@ -205,7 +210,7 @@ def reachable(roots: Iterable[Node]) -> Iterator[Node]:
         elif node not in seen:
             seen.add(node)
             stack.append((node, True))
-            stack.extend((operand, False) for operand in reversed(node.operands))
+            stack.extend((operand, False) for operand in sorted(node.operands, key=key)[::-1])
 
 
 def cost(root: Node) -> int:
@@ -213,7 +218,7 @@ def cost(root: Node) -> int:
     total = 0
     for node in reachable([root]):
         if node.kind == "sum":
-            total += len(node.parts) - 1 + _scalings(node.parts)
+            total += len(node.parts) - 1 + scalings(node.parts)
         elif node.kind == "product":
             total += sum(map(abs, node.parts.values())) - any(k > 0 for k in node.parts.values())
         elif node.kind == "call":
@@ -221,7 +226,7 @@ def cost(root: Node) -> int:
     return total
 
 
-def _scalings(parts: Mapping[Node, Any]) -> int:
+def scalings(parts: Mapping[Node, Any]) -> int:
     """The multiplications by constants in a sum."""
     scaled = sum(abs(c) != 1 and x.text != "1" for x, c in parts.items())
     return scaled or int(all(c < 0 for c in parts.values()))

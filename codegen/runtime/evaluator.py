@@ -16,6 +16,7 @@ from codegen.runtime.double import Double
 from codegen.runtime.fast import BLOCK, BUDGET, screened
 from codegen.runtime.hypotheses import Hypothesis, InputError, Term, completed, first_violation
 from codegen.runtime.precise import exactly
+from codegen.runtime.tape import STRETCHES, tiled
 
 
 def real_array(name: str, value: Any) -> Any:
@@ -37,27 +38,36 @@ def real_number(name: str, value: Any) -> Any:
         raise InputError(f"{name} must be one real number, not {value!r}") from None
 
 
-def blocks(arrays: Mapping[str, Any], size: int) -> Iterator[tuple[slice, dict[str, Any]]]:
-    """Stretches of the inputs, broadcast and flattened. A single number stays one."""
+def blocks(
+    arrays: Mapping[str, Any], size: Callable[[int], int] = lambda start: BLOCK
+) -> Iterator[tuple[slice, dict[str, Any]]]:
+    """Stretches of the inputs, broadcast and flattened. A single number stays one.
+
+    One that begins at `start` has at most `size(start)` points.
+    """
     varying = {name: x for name, x in arrays.items() if x.size != 1}
     fixed = {name: np.float64(x.item()) for name, x in arrays.items() if x.size == 1}
     if not varying:
         yield slice(0, 1), fixed
         return
-    stretches = np.nditer(
+    iterator = np.nditer(
         list(varying.values()),
-        ["external_loop", "buffered", "zerosize_ok"],
+        ["external_loop", "buffered", "grow_inner", "zerosize_ok"],
         op_dtypes=[float] * len(varying),
         order="C",
         casting="same_kind",
-        buffersize=size,
+        buffersize=2 * BLOCK,
     )
-    for parts in stretches:
+    for parts in iterator:
         block: dict[str, Any] = dict(
             zip(varying, parts if len(varying) > 1 else [parts], strict=True)
         )
-        start, length = stretches.iterindex, len(next(iter(block.values())))
-        yield slice(start, start + length), {**fixed, **block}
+        start, length = iterator.iterindex, len(next(iter(block.values())))
+        done = 0
+        while done < length:
+            part = slice(done, min(length, done + size(start + done)))
+            yield slice(start + done, start + part.stop), {**fixed, **taken(block, part)}
+            done = part.stop
 
 
 def taken(points: Mapping[str, Any], indices: Any) -> dict[str, Any]:
@@ -108,7 +118,7 @@ class Evaluator(NamedTuple):
         if output.size > BLOCK:
             np.empty(32 * BLOCK)  # Once this is freed, glibc keeps freed blocks for reuse.
         with np.errstate(all="ignore"):
-            for span, block in blocks(arrays, BLOCK) if check else ():
+            for span, block in blocks(arrays) if check else ():
                 if wrong := first_violation(
                     Double(), self._tests(block), self._wrap(block, others)
                 ):
@@ -175,15 +185,20 @@ class Evaluator(NamedTuple):
         The bound gets finer, and dearer, each time that it leaves much of a block in doubt.
         """
         level, waiting = 0, []
-        for span, block in blocks(arrays, BLOCK):
+
+        def size(start: int) -> int:
+            """A short first block shows at little cost how fine the bound has to be."""
+            return STRETCHES[level] if start and self.fast else BLOCK
+
+        for span, block in blocks(arrays, size):
             if self.fast is None or span.stop - span.start < 64:
                 yield np.arange(span.start, span.stop), block
                 continue
             arguments, out = self._arguments(block, others), flat[span]
-            doubtful = screened(self.fast, arguments, out, level)
+            doubtful = tiled(self.fast, arguments, out, level)
             while doubtful is not None and level < 2 and doubtful.mean() > 0.25:
                 level += 1
-                doubtful = screened(self.fast, arguments, out, level)
+                doubtful = tiled(self.fast, arguments, out, level)
             if doubtful is not None and len(indices := np.flatnonzero(doubtful)):
                 waiting.append((span.start + indices, taken(block, indices)))
             if sum(len(indices) for indices, _ in waiting) > BLOCK // 2:

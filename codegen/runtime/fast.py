@@ -19,6 +19,7 @@ import scipy.special
 BUDGET = 7e4  # roundings of 1.1e-16 each
 BLOCK = 32768
 POOL = 16
+LONG = 2048  # from here on, the passes over an array cost more than the calls
 REAL = frozenset([float, int])
 
 
@@ -46,7 +47,7 @@ NCDF_ROUNDINGS = 40
 
 def block_ncdf(x: Any) -> Any:
     """The normal distribution function. With no branches, it is faster than scipy's on blocks."""
-    if np.size(x) < 2048:
+    if np.size(x) < LONG:
         return scipy.special.ndtr(x)
     size = np.abs(x)
     top, bottom = size * MILLS_TOP[0], size + MILLS_BOTTOM[0]
@@ -61,8 +62,8 @@ def block_ncdf(x: Any) -> Any:
     size *= size
     size *= -0.5
     top *= np.exp(size, out=size)
-    np.copysign(top, x, out=top)
-    return np.subtract(~np.signbit(x), top, out=top)
+    top -= x > 0
+    return np.abs(top, out=top)
 
 
 def pooled(extreme: Any, x: Any) -> Any:
@@ -71,7 +72,9 @@ def pooled(extreme: Any, x: Any) -> Any:
 
 
 def block_most(x: Any) -> Any:
-    return max(np.maximum.reduce(x, None), -np.minimum.reduce(x, None))
+    """One pass if nothing is negative: as unsigned integers, doubles sort by sign, then size."""
+    last = np.maximum.reduce(np.asarray(x, float).view(np.uint64), None).view(float)
+    return last if last > 0 else np.maximum(np.maximum.reduce(x, None), -last)
 
 
 def block_least(x: Any) -> Any:
@@ -130,6 +133,7 @@ BLOCKWISE = namespace(
     below=lambda x: -np.minimum.reduce(x, None, initial=0.0),
     slope=lambda x: 0.4,
 )
+LEVELS = (BLOCKWISE, POOLWISE, POINTWISE)
 
 
 def screened(fast: Callable[..., Any], arguments: Sequence[Any], out: Any, level: int) -> Any:
@@ -137,7 +141,7 @@ def screened(fast: Callable[..., Any], arguments: Sequence[Any], out: Any, level
 
     Returns which points are in doubt, or None if one number vouches for all.
     """
-    out[:], error = fast((BLOCKWISE, POOLWISE, POINTWISE)[level], *arguments)
+    out[:], error = fast(LEVELS[level], *arguments)
     vouched = error <= BUDGET
     if not np.ndim(vouched) and vouched:
         return None
