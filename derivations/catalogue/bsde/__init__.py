@@ -1,0 +1,1 @@
+"""Backward stochastic differential equations and nonlinear expectations."""

@@ -1,0 +1,71 @@
+"""Expectations with a nonlinear driver, from solutions that are checked by substitution."""
+
+from sympy import Abs, Expr, Max, S, exp, sqrt
+
+from derivations import result
+from symcalc import E, Fact, Model, NormalCdf, NormalPdf, calculate, equal, establish
+from symcalc.terms import Derivative, Relation, fresh
+from theorems import Quantity, quantity
+from theorems.rules.gaussian import gaussian_mean
+from theorems.solvers.antiderivatives import antiderivative
+
+
+@result(
+    "bsde.mu_expectation_monotone",
+    source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, (63)",
+    partial="uniqueness of the solution; its equation is checked before the horizon",
+)
+def mu_expectation_monotone(m: Model) -> dict[str, Fact | Quantity]:
+    """The expectation with the driver mu |z| of a call on a Brownian motion."""
+    (mu, k, K), T, B = m.constants("mu k K"), m.constant("T", positive=True), m.brownian("B")
+    m.assume(Relation(k, "!=", 0))
+
+    def w(u: Expr, x: Expr, size: Expr) -> Expr:
+        mean, spread = k * x + mu * size * (T - u) - K, size * sqrt(T - u)
+        return mean * NormalCdf(mean / spread) + spread * NormalPdf(mean / spread)
+
+    Q = exp(mu * Abs(k) / k * B(T) - mu**2 * T / 2)
+    value = establish(
+        m,
+        equal(E(Q * Max(k * B(T) - K, 0)), w(S.Zero, S.Zero, Abs(k))),
+        gaussian_mean(antiderivative),
+    )
+    parts: dict[str, Fact | Quantity] = {"value": quantity(m, value)}
+    for name, sign in ("rising", 1), ("falling", -1):
+        n = m.assuming(sign * k > 0, m.t < T)
+        x, y = n.constant("x"), fresh()
+        f = w(m.t, y, sign * k)
+        slope = Derivative(y, f, x)
+        drift = Derivative(y, w(y, x, sign * k), m.t) + Derivative(y, f.diff(y), x) / 2
+        parts[name] = establish(n, equal(drift + mu * Abs(slope), 0))
+    return parts
+
+
+@result(
+    "bsde.binomial_scheme",
+    source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, (109) and (110)",
+    partial="the induction; the solution is checked at the horizon and over any one step",
+)
+def binomial_scheme(m: Model) -> dict[str, Fact | Quantity]:
+    """The backward scheme on a binomial tree, for an exponential claim."""
+    (r, theta, mu, k), n = m.constants("r theta mu k"), m.constant("n", positive=True, integer=True)
+    h = m.define("h", 1 / sqrt(n))
+    even, odd = (exp(k * h) + exp(-k * h)) / 2, (exp(k * h) - exp(-k * h)) / 2
+    rho = m.define("rho", (even + h * (mu * Abs(odd) - theta * odd)) / (1 + r / n))
+    m.assume(r + n > 0, rho > 0)
+
+    def y(j: Expr, x: Expr) -> Expr:
+        return rho ** (n - j) * exp(k * x)
+
+    # Here c is the value one step later at the present position.
+    step = m.assuming()
+    later, x = step.constant("c", positive=True), step.constant("x")
+    up, down, now = later * exp(k * h), later * exp(-k * h), later * rho
+    z = (up - down) / (2 * h)
+    scheme = equal(now - (mu * Abs(z) - r * now - theta * z) / n, (up + down) / 2)
+    return {
+        "value": quantity(m, calculate(m, y(S.Zero, S.Zero)).equals(rho.meaning**n).done()),
+        "step if rising": establish(step.assuming(odd >= 0), scheme),
+        "step if falling": establish(step.assuming(odd <= 0), scheme),
+        "horizon": establish(step, equal(y(n, x), exp(k * x))),
+    }

@@ -1,0 +1,1 @@
+"""Filtering, and the prices that follow from it."""

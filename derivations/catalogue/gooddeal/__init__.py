@@ -1,0 +1,1 @@
+"""Price bounds that rule out deals with too high a Sharpe ratio."""

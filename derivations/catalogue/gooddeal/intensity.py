@@ -1,0 +1,166 @@
+"""Good-deal bounds when default has an intensity and takes a fraction of the market value."""
+
+from collections.abc import Callable
+
+from sympy import Expr, Max, Min, exp, log, sqrt
+
+from derivations import result
+from symcalc import (
+    E,
+    F,
+    Fact,
+    Has,
+    Model,
+    NormalCdf,
+    P,
+    always,
+    calculate,
+    d,
+    equal,
+    establish,
+    indicator,
+    integral,
+)
+from symcalc.kernel.infer import apply_to_sides, instantiate
+from symcalc.terms import Independent, Process, Relation, path
+from theorems import Quantity, compute, quantity
+from theorems.rules.conditioning import independence
+from theorems.rules.gaussian import gaussian_mean
+from theorems.rules.martingales import bayes_criterion, zero_drift
+from theorems.search.background import with_compensators
+from theorems.solvers.antiderivatives import antiderivative
+
+
+def _black_scholes(m: Model, W: Process) -> tuple[Expr, Fact]:
+    """The discounted payoff of a call under a martingale measure, and its mean."""
+    r, (S0, K, gamma), T = m.constant("r"), m.constants("S0 K gamma", positive=True), m.names["T"]
+    stock = m.define("S", lambda u: S0 * exp((r - gamma**2 / 2) * u + gamma * W(u)))
+    d1, call = (
+        m.define("d_1", (log(S0 / K) + (r + gamma**2 / 2) * T) / (gamma * sqrt(T))),
+        Max(stock(T) - K, 0),
+    )
+    closed = S0 * NormalCdf(d1) - K * exp(-r * T) * NormalCdf(d1 - gamma * sqrt(T))
+    return exp(-r * T) * call, establish(
+        m, equal(E(exp(-r * T) * call), closed), gaussian_mean(antiderivative)
+    )
+
+
+@result(
+    "gooddeal.intensity_girsanov",
+    source="Murgoci, Essays in Mathematical Finance, Ch. 3, (3.2) to (3.9)",
+    partial="correlated Brownian motions",
+)
+def intensity_girsanov(m: Model) -> dict[str, Fact]:
+    """The drifts and the intensity under a new measure, and the size of its kernel."""
+    t, (alpha, h), (gamma, kappa, theta, sigma) = (
+        m.t,
+        m.constants("alpha h"),
+        m.constants("gamma kappa theta sigma", positive=True),
+    )
+    V, W = m.brownians("W_tilde W")
+    stock = m.sde("S", lambda x: x(t) * (alpha * d(t) + gamma * d(V)))
+    lam = m.sde("lam", lambda x: kappa * (theta - x(t)) * d(t) + sigma * sqrt(x(t)) * d(W))
+    m.assume(lam(0) >= 0)
+    tau, g, phi = m.cox_time(lam), m.process("g", "continuous"), m.process("phi", "continuous")
+    m.assume(always(lambda u: phi(u) > -1))
+    full = m.enlargement("G", tau)
+    M = m.define("M", lambda u: indicator(tau <= u) - integral(lam, 0, Min(u, tau)))
+    L = m.sde(
+        "L",
+        lambda x: x.left(t) * (h * d(V) + g(t) * sqrt(lam(t)) * d(W) + phi(t) * d(M)),
+        start=1,
+        filtration=full,
+    )
+    Q, n = m.measure("Q", L, filtration=full), with_compensators(m)
+
+    def drift(X: Callable[[Expr], Expr], rate: Callable[[Expr], Expr]) -> Fact:
+        claim = Has(lambda u: X(u) - integral(rate, 0, u), "local martingale", full, Q)
+        return establish(n, claim, bayes_criterion, zero_drift)
+
+    size = path(
+        lambda u: L(u) ** 2 * (h**2 + lam(u) * (g(u) ** 2 + phi(u) ** 2 * indicator(u < tau)))
+    )
+    return {
+        "stock": drift(stock, lambda u: stock(u) * (alpha + gamma * h)),
+        "drift of the intensity": drift(
+            lam, lambda u: kappa * (theta - lam(u)) + sigma * g(u) * lam(u)
+        ),
+        "intensity": drift(
+            lambda u: indicator(tau <= u), lambda u: (1 + phi(u)) * lam(u) * indicator(u < tau)
+        ),
+        "bracket": establish(
+            n, Has(lambda u: L(u) ** 2 - integral(size, 0, u), "local martingale", full), zero_drift
+        ),
+    }
+
+
+def _poisson_bound(m: Model, upper: bool) -> dict[str, Fact | Quantity]:
+    """The kernel phi of the jump multiplies the intensity by 1 + phi."""
+    T, lam = m.constants("T lam", positive=True)
+    q, alpha, C = (
+        m.constant("q", between=(0, 1)),
+        m.constant("alpha"),
+        m.constant("C", nonnegative=True),
+    )
+    _, value = _black_scholes(m, m.brownian("W"))
+    h = m.define("h", (m.names["r"] - alpha) / m.names["gamma"])
+    m.assume(h**2 <= C**2)
+    y = m.define("y", sqrt(C**2 - h**2))
+
+    # The kernel is found for any room b and any root a of the intensity.
+    k = Model()
+    a, b, phi = k.constant("a", positive=True), k.constant("b", nonnegative=True), k.constant("phi")
+    best, rate = (Max(-b / a, -1), Max(a**2 - a * b, 0)) if upper else (b / a, a**2 + a * b)
+    allowed, images = k.assuming(phi >= -1, (a * phi) ** 2 <= b**2), {a: sqrt(lam), b: y}
+    extreme = establish(allowed, Relation(best, "<=" if upper else ">=", phi))
+    intensity = instantiate(m, establish(k, equal((1 + best) * a**2, rate)), images)
+    first = apply_to_sides(m, intensity, lambda x: exp(-q * x * T) * value.left)
+    second = apply_to_sides(m, value, lambda x: exp(-q * intensity.right * T) * x)
+    return {
+        "bound": quantity(m, calculate(m, first.left).then(first).then(second).done()),
+        "admissible": establish(k, (a * best) ** 2 <= b**2),
+        "extreme": extreme,
+    }
+
+
+@result(
+    "gooddeal.poisson_lower",
+    source="Murgoci, Essays in Mathematical Finance, Ch. 3, (3.23)",
+    partial="discounting at the loss rate, which is recovery.frmv; the kernel is optimised at "
+    "each time",
+)
+def poisson_lower(m: Model) -> dict[str, Fact | Quantity]:
+    """The lower bound of a call when the intensity is constant."""
+    return _poisson_bound(m, upper=False)
+
+
+@result(
+    "gooddeal.poisson_upper",
+    source="Murgoci, Essays in Mathematical Finance, Ch. 3, (3.24)",
+    partial="discounting at the loss rate, which is recovery.frmv; the kernel is optimised at "
+    "each time",
+)
+def poisson_upper(m: Model) -> dict[str, Fact | Quantity]:
+    """The upper bound of a call when the intensity is constant."""
+    return _poisson_bound(m, upper=True)
+
+
+@result(
+    "gooddeal.cir_minimal_price",
+    source="Murgoci, Essays in Mathematical Finance, Ch. 3, Prop. 3.3",
+    partial="discounting at the loss rate, which is recovery.frmv",
+)
+def cir_minimal_price(m: Model) -> Quantity:
+    """A call under the minimal martingale measure, with an independent square-root intensity."""
+    t, W, (T, sigma, q) = m.t, m.brownian("W"), m.constants("T sigma q", positive=True)
+    kappa, theta, lam0 = m.constants("kappa theta lam0", nonnegative=True)
+    lam = m.sde(
+        "lam", lambda x: kappa * (theta - x(t)) * d(t) + sigma * sqrt(x(t)) * d(W), start=lam0
+    )
+    noise = m.process("W_tilde", "brownian", filtration=m.filtration("G"))
+    m.assume(Independent(noise(T), F(T), P))
+    call, value = _black_scholes(m, noise)
+    kept = exp(-integral(lambda u: q * lam(u), 0, T))
+    bond = compute(m, E(kept))
+    price = calculate(m, E(kept * call)).equals(bond.left * value.left, independence)
+    return quantity(m, price.equals(bond.right * value.right, bond, value).done())

@@ -1,0 +1,1 @@
+"""Prices of defaultable claims at which an investor is indifferent."""

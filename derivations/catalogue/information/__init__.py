@@ -1,0 +1,1 @@
+"""Intensities and prices under different amounts of information."""

@@ -1,0 +1,1 @@
+"""Ruin and control of the surplus of an insurer."""

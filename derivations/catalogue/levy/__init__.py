@@ -1,0 +1,1 @@
+"""Default of a firm whose surplus falls by jumps."""

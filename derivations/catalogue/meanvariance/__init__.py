@@ -1,0 +1,1 @@
+"""Mean-variance portfolios and the prices of defaultable claims that they imply."""

@@ -1,0 +1,1 @@
+"""Pricing and replication of defaultable claims."""

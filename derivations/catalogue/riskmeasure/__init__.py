@@ -1,0 +1,1 @@
+"""Risk measures of the cash flows of bonds."""

@@ -1,0 +1,1 @@
+"""Utility maximisation and its duality."""
