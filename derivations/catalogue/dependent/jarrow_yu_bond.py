@@ -3,10 +3,10 @@
 from sympy import Expr, exp
 
 from derivations import result
-from symcalc import E, F, Fact, Model, calculate, indicator, integral
+from symcalc import E, F, Fact, Model, calculate, equal, indicator, integral
 from symcalc.kernel.infer import instantiate
 from symcalc.terms import Exprel, Relation
-from theorems import Quantity, evaluate, quantity
+from theorems import Quantity, prove, quantity
 
 
 @result(
@@ -32,7 +32,6 @@ def jarrow_yu_bond(m: Model) -> dict[str, Fact | Quantity]:
     rate = n.process("r", cadlag=False)
     discount = exp(-integral(rate, t, T))
     value = E(discount * (delta + (1 - delta) * indicator(tau2 > T)), full(t))
-    worked = calculate(n, value).then(evaluate(n, value))
 
     def bond(riskless: Expr, c2: Expr) -> Expr:
         survival = indicator(t < tau1) * c2 + indicator(tau1 <= t) * exp(-alpha2 * s)
@@ -42,7 +41,7 @@ def jarrow_yu_bond(m: Model) -> dict[str, Fact | Quantity]:
     generic = (lam1 * exp(-alpha2 * s) + (lam2 - alpha2) * exp(-lam * s)) / (lam - alpha2)
     forms = {"!=": generic, "=": (1 + lam1 * s) * exp(-lam * s)}
     B = E(discount, F(t))
-    general = worked.equals(bond(B, c2)).done()
+    general = prove(n, equal(value, bond(B, c2)))
     cases = [
         calculate(n.assuming(Relation(lam, op, alpha2)), value).then(general).equals(bond(B, c))
         for op, c in forms.items()
