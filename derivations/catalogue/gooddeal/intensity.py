@@ -114,12 +114,14 @@ def _poisson_bound(m: Model, upper: bool) -> dict[str, Fact | Quantity]:
     allowed, images = k.assuming(phi >= -1, (a * phi) ** 2 <= b**2), {a: sqrt(lam), b: y}
     extreme = establish(allowed, Relation(best, "<=" if upper else ">=", phi))
     intensity = instantiate(m, establish(k, equal((1 + best) * a**2, rate)), images)
+    n = m.assuming()
+    n.assume(n.constant("phi") >= -1, h**2 + lam * phi**2 <= C**2)
     first = apply_to_sides(m, intensity, lambda x: exp(-q * x * T) * value.left)
     second = apply_to_sides(m, value, lambda x: exp(-q * intensity.right * T) * x)
     return {
         "bound": quantity(m, calculate(m, first.left).then(first).then(second).done()),
-        "admissible": establish(k, (a * best) ** 2 <= b**2),
-        "extreme": extreme,
+        "admissible": instantiate(m, establish(k, (a * best) ** 2 <= b**2), images),
+        "extreme": instantiate(n, extreme, images),
     }
 
 

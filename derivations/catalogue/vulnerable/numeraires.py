@@ -31,11 +31,8 @@ def numeraire_kernel(m: Model) -> dict[str, Fact]:
     ):
         phi1 = (drifts[0] - alpha) / gamma
         phi2 = (drifts[1] - mu - sigma * rho * phi1) / (sigma * own)
-        density = m.sde(
-            f"L_{unit.name}",
-            lambda x, a=phi1, b=phi2: x(t) * (a * d(W1) + b * d(W2)),
-            start=1,  # type: ignore[misc]
-        )
+        kernel = phi1 * d(W1) + phi2 * d(W2)
+        density = m.sde(f"L_{unit.name}", lambda x, dM=kernel: x(t) * dM, start=1)  # type: ignore[misc]
         Q = m.measure(f"Q_{unit.name}", density)
         steady = {
             "savings": path(lambda u, unit=unit: exp(r * u) / unit(u)),  # type: ignore[misc]
