@@ -62,6 +62,7 @@ STAGES: tuple[Stage, ...] = (
     (conditioning.bayes,),
     (enlargement.immersion,),
     (conditioning.split_at_default, by_key_lemma),
+    (after_default,),
     (by_cox_law, enlargement.conditional_law, differentials.expand_differential),
     (projections.dual_projection, *PATHWISE),
     (projections.project_integrand, by_cox_law),
@@ -72,7 +73,7 @@ STAGES: tuple[Stage, ...] = (
     (fundamental_theorem(antiderivative), telescoping(antidifference), normal_integral),
     (poisson_law, limit_laws),
     (gaussian_density(antiderivative),),
-    (after_default, stochastic_leibniz),
+    (stochastic_leibniz,),
     (weighted_law, differentials.expand_differential),
 )
 
