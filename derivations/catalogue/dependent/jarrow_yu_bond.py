@@ -3,10 +3,18 @@
 from sympy import Expr, exp
 
 from derivations import result
-from symcalc import E, F, Fact, Model, calculate, equal, indicator, integral
+from symcalc import E, F, Fact, Model, calculate, indicator, integral
 from symcalc.kernel.infer import instantiate
 from symcalc.terms import Exprel, Relation
-from theorems import Quantity, prove, quantity
+from theorems import Quantity, quantity
+from theorems.lemmas.cox import by_cox_law
+from theorems.lemmas.key import by_key_lemma
+from theorems.rules.antiderivatives import fundamental_theorem
+from theorems.rules.conditioning import split_at_default
+from theorems.rules.differentials import expand_differential
+from theorems.rules.enlargement import conditional_law, immersion
+from theorems.search.background import with_immersion
+from theorems.solvers.antiderivatives import antiderivative
 
 
 @result(
@@ -41,7 +49,16 @@ def jarrow_yu_bond(m: Model) -> dict[str, Fact | Quantity]:
     generic = (lam1 * exp(-alpha2 * s) + (lam2 - alpha2) * exp(-lam * s)) / (lam - alpha2)
     forms = {"!=": generic, "=": (1 + lam1 * s) * exp(-lam * s)}
     B = E(discount, F(t))
-    general = prove(n, equal(value, bond(B, c2)))
+    general = (
+        calculate(with_immersion(n), value)
+        .by(by_key_lemma, by_cox_law)
+        .by(conditional_law, by_cox_law)
+        .by(split_at_default, by_key_lemma, by_cox_law)
+        .by(immersion)
+        .by(conditional_law, by_cox_law, expand_differential)
+        .equals(bond(B, c2), fundamental_theorem(antiderivative))
+        .done()
+    )
     cases = [
         calculate(n.assuming(Relation(lam, op, alpha2)), value).then(general).equals(bond(B, c))
         for op, c in forms.items()
