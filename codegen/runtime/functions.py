@@ -64,7 +64,10 @@ def bivariate_ncdf(f: Arithmetic, first: Any, second: Any, correlation: Any) -> 
     w = sqrt((1 + rho) / (1 - rho)).
     """
     x, y, rho = f.number(first), f.number(second), f.number(correlation)
-    plus, minus = (x + y) ** 2 / 8, (x - y) ** 2 / 8
+    # A sum that cannot be told from 0 is taken as 0, and its size goes into the error.
+    tied = abs((x + y).value) <= (x + y).error
+    slack = f.where(tied, x + y, 0)
+    plus, minus = f.where(tied, 0, (x + y) ** 2 / 8), (x - y) ** 2 / 8
 
     def density(w: Ball) -> Ball:
         square = w * w
@@ -74,4 +77,4 @@ def bivariate_ncdf(f: Arithmetic, first: Any, second: Any, correlation: Any) -> 
     end = f.where(together | (rho.value == -1), 0, f.sqrt((1 + rho) / (1 - rho)))
     rise = integral(f, density, 0, end, [f.sqrt(f.sqrt(plus / minus))]) / f.pi
     overlap = f.where((x + y).value < -(x + y).error, 0, f.max(normal_mass(f, 0, -y, x), 0))
-    return f.where(together, f.ncdf(f.min(x, y)), overlap + rise)
+    return f.where(together, f.ncdf(f.min(x, y)), overlap + rise + slack)

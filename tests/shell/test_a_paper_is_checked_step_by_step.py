@@ -114,8 +114,9 @@ def spy(monkeypatch):
 
 
 @forked
-def test_only_derived_steps_since_the_last_reset_are_known(steps_of, spy):
-    text = paper(TRUE, FALSE, "a = 2", "a = 3") + "% symcalc: reset\n" + paper("a = 3")
+def test_only_derived_steps_whose_declarations_still_hold_are_known(steps_of, spy):
+    first = "% symcalc: constant z: positive\n" + paper(TRUE, FALSE, "a = 2", "a = 3")
+    text = first + "% symcalc: reset\n" + paper("a = 3")
     notes = [step["note"] for step in steps_of(text)]
     assert notes[2].startswith("internal error: KeyError: 'planted'")
     assert notes[3:] == ["knows 1", "knows 0"]

@@ -33,7 +33,7 @@ def test_vasicek_bond_with_a_discount_factor_outside():
     W = m.brownian("W")
     r = m.sde("r", lambda r: 0.5 * (0.05 - r(t)) * d(t) + 0.05 * d(W))
     bank = m.define("B", lambda t: sympy.exp(integral(r, 0, t)))
-    bond = defined(m, bank(t) * E(1 / bank(T), m.F(t)), inputs={"r": r(t)})
+    bond = defined(m, bank(t) * E(1 / bank(T), m.F(t)), inputs={"r": r(t), "r_0": r(0)})
     b = (1 - exp(-2)) / 0.5
     truth = exp((0.05 - 0.005) * (b - 4) - 0.0025 * b**2 / 2 - b * 0.02)
     assert_estimates(bond, {"r": 0.02, "r_0": 0.2, "t": 0.2, "T": 4.2}, truth, within=0.015)
