@@ -82,7 +82,7 @@ def no_ties(ctx: Context, claim: tm.Avoids) -> bool | None:
     avoids the stopping times of H."""
     time, filtration = claim.args
     others = list(getattr(filtration, "times", ()))
-    if time in others or getattr(filtration, "variables", ()):
+    if time in others or (isinstance(filtration, tm.Enlarged) and filtration.variables):
         return None
     everything = _whole(getattr(filtration, "base", filtration))
     # A time may be infinite, so the law of each group of times is looked at.

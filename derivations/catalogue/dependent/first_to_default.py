@@ -27,7 +27,8 @@ def first_to_default(m: Model) -> dict[str, Fact | Quantity]:
     tau = [n.cox_time(x, f"tau{j}") for j, x in enumerate(gamma, 1)]
     total = path(lambda u: gamma[0](u) + gamma[1](u))
     bank, risky = (
-        path(lambda u, x=x: exp(-integral(x, 0, u))) for x in (r, lambda v: r(v) + total(v))
+        path(lambda u, x=x: exp(-integral(x, 0, u)))
+        for x in (r, lambda v: r(v) + total(v))  # type: ignore[misc]
     )
 
     paid = [
@@ -37,7 +38,7 @@ def first_to_default(m: Model) -> dict[str, Fact | Quantity]:
         calculate(n, paid[j])
         .by(conditional_law(None, tau[j]), by_cox_law, expand_differential)
         .equals(
-            E(integral(lambda u, j=j: Z[j](u) * gamma[j](u) * risky(u), 0, T)),
+            E(integral(lambda u, j=j: Z[j](u) * gamma[j](u) * risky(u), 0, T)),  # type: ignore[misc]
             project_integrand,
             by_cox_law,
         )

@@ -74,7 +74,7 @@ def ith_to_default(m: Model) -> dict[str, Fact | Quantity]:
     general = calculate(n, Add(*(x.left for x in legs)))
     for each in legs:
         general = general.then(
-            apply_to_sides(n, each, lambda x, rest=general.current - each.left: x + rest)
+            apply_to_sides(n, each, lambda x, rest=general.current - each.left: x + rest)  # type: ignore[misc]
         )
 
     data = {x: path(m.function(x.name, nonnegative=x != r)) for x in (r, *gamma.values())}

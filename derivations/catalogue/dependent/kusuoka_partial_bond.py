@@ -49,7 +49,7 @@ def kusuoka_partial_bond(m: Model) -> dict[str, Fact | Quantity]:
     closed = [
         establish(
             m,
-            equal(integral(lambda v, a=a: exp((lam - a) * v), 0, s), s * Exprel((lam - a) * s)),
+            equal(integral(lambda v, a=a: exp((lam - a) * v), 0, s), s * Exprel((lam - a) * s)),  # type: ignore[misc]
             fundamental_theorem(antiderivative),
         )
         for s, a in pieces
@@ -77,7 +77,7 @@ def kusuoka_partial_bond(m: Model) -> dict[str, Fact | Quantity]:
     curves = [
         establish(
             m,
-            always(lambda u, x=x: substitute(x.statement, {t: u}), until=T),
+            always(lambda u, x=x: substitute(x.statement, {t: u}), until=T),  # type: ignore[misc]
             right_continuity(x, t),
         )
         for x in (laws[0], density.done())

@@ -54,8 +54,8 @@ def cds_spread(m: Model) -> dict[str, Fact | Quantity]:
         )
         .done()
     )
-    premium = calculate(w, annuity(path(lambda u: E(bank(u) * indicator(u < tau)))))
-    premium = premium.equals(annuity(path(lambda u: E(risky(u)))), condition_on(everything)).done()
+    dates = calculate(w, annuity(path(lambda u: E(bank(u) * indicator(u < tau)))))
+    premium = dates.equals(annuity(path(lambda u: E(risky(u)))), condition_on(everything)).done()
 
     def spread(model: Model, r: Any, gamma: Any) -> Calculation:
         delta = model.constant("delta", between=(0, 1))

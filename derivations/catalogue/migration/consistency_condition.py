@@ -46,7 +46,7 @@ def consistency_condition(m: Model) -> dict[str, Fact]:
     delta = {i: m.constant(f"delta{i}", between=(0, 1)) for i in "12"}
     Z = m.sde("Z", lambda x: -x(t) * d(N[""]), filtration=full)
     rated = {
-        i: m.sde(f"Z{i}", lambda x, i=i: x(t) * (ell[i](t) * d(t) - d(N[i])), filtration=full)
+        i: m.sde(f"Z{i}", lambda x, i=i: x(t) * (ell[i](t) * d(t) - d(N[i])), filtration=full)  # type: ignore[misc]
         for i in "12"
     }
     bond = m.define(
@@ -55,7 +55,7 @@ def consistency_condition(m: Model) -> dict[str, Fact]:
     )
 
     def jump(move: str, u: Expr) -> Expr:
-        i, j = move
+        i, j = move[0], move[1]
         return (delta[i] * Z(u) if j == "3" else rated[j](u)) - rated[i](u)
 
     def excess(i: str, u: Expr) -> Expr:
@@ -77,16 +77,16 @@ def consistency_condition(m: Model) -> dict[str, Fact]:
     )
     n = m.assuming(fair)
     none = establish(n, equal(drift(t), 0), unique_drift(fair, drift, t), rest)
-    for i, j in "12", "21":
+    for i, j in ("1", "2"), ("2", "1"):
         state = indicator(equal(H[i](t), 1), equal(H[j](t), 0))
-        weighted = apply_to_sides(n, none, lambda x, state=state: state * x)
+        weighted = apply_to_sides(n, none, lambda x, state=state: state * x)  # type: ignore[misc]
         parts[f"necessity {i}"] = calculate(n, state * excess(i, t)).then(weighted).done()
 
-    n = m.assuming(*(always(lambda u, i=i: equal(H[i](u) * excess(i, u), 0)) for i in "12"))
+    n = m.assuming(*(always(lambda u, i=i: equal(H[i](u) * excess(i, u), 0)) for i in "12"))  # type: ignore[misc]
     a, b = (plain := Model(trivial_start=False)).process("a"), plain.process("b")
-    plain.assume(*(always(lambda u, x=x: equal(x(u), 0)) for x in (a, b)))
+    plain.assume(*(always(lambda u, x=x: equal(x(u), 0)) for x in (a, b)))  # type: ignore[misc]
     nothing = establish(plain, always(lambda u: equal(integral(lambda v: a(v) + b(v), 0, u), 0)))
-    terms = {x: path(lambda u, i=i: H[i](u) * excess(i, u)) for x, i in ((a, "1"), (b, "2"))}
+    terms = {x: path(lambda u, i=i: H[i](u) * excess(i, u)) for x, i in ((a, "1"), (b, "2"))}  # type: ignore[misc]
     parts["sufficiency"] = establish(n, fair, rest, instantiate(n, nothing, terms | {F: full}))
 
     n = m.assuming(Has(bond, "martingale", full))

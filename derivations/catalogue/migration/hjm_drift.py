@@ -65,7 +65,7 @@ def hjm_drift(m: Model) -> dict[str, Fact]:
         def rate(s: Expr, end: Expr) -> Expr:
             moves = zip((a, *sigmas), (None, *W), strict=True)
             return start(end) + Add(
-                *(integral(lambda v, g=g: g(v, end, X(v)), 0, s, w) for g, w in moves)
+                *(integral(lambda v, g=g: g(v, end, X(v)), 0, s, w) for g, w in moves)  # type: ignore[misc]
             )
 
         return rate, a, sigmas

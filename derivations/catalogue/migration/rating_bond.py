@@ -32,7 +32,7 @@ def rating_bond(m: Model) -> dict[str, Fact | Quantity]:
     n.assume(
         *(
             always(
-                lambda u, i=i: equal(
+                lambda u, i=i: equal(  # type: ignore[misc]
                     v[i](u).diff(u), -(A * Matrix([x(u) for x in v]) + recovery)[i]
                 )
             )
@@ -65,7 +65,7 @@ def rating_bond(m: Model) -> dict[str, Fact | Quantity]:
         return integral(lambda u: exp(2 * w * u), 0, s)
 
     solution = {
-        x: path(lambda u, i=i: (p + putzer(T - u, w, spread(T - u, w)) * gap)[i])
+        x: path(lambda u, i=i: (p + putzer(T - u, w, spread(T - u, w)) * gap)[i])  # type: ignore[misc]
         for i, x in enumerate(v)
     }
     payoff = H["1"](T) + H["2"](T) + delta1 * H["13"](T) + delta2 * H["23"](T)

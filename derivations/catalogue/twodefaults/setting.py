@@ -25,7 +25,7 @@ def any_law(m: Model) -> Law:
     """A positive G, its two derivatives, which are negative, and its density."""
     G = m.function("G", ("x", "y"), positive=True)
     G1, G2, f = (lambda x, y, k=k: Call(G, k, (x, y)) for k in ((1, 0), (0, 1), (1, 1)))
-    m.assume(*(always(lambda x, g=g: always(lambda y: g(x, y) < 0)) for g in (G1, G2)))
+    m.assume(*(always(lambda x, g=g: always(lambda y: g(x, y) < 0)) for g in (G1, G2)))  # type: ignore[misc]
     return G, G1, G2, f
 
 
