@@ -27,8 +27,8 @@ def first_to_default(m: Model) -> dict[str, Fact | Quantity]:
     tau = [n.cox_time(x, f"tau{j}") for j, x in enumerate(gamma, 1)]
     total = path(lambda u: gamma[0](u) + gamma[1](u))
     bank, risky = (
-        path(lambda u, x=x: exp(-integral(x, 0, u)))
-        for x in (r, lambda v: r(v) + total(v))  # type: ignore[misc]
+        path(lambda u, x=x: exp(-integral(x, 0, u)))  # type: ignore[misc]
+        for x in (r, lambda v: r(v) + total(v))
     )
 
     paid = [
