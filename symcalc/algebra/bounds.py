@@ -90,9 +90,7 @@ def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         return
     if not tm.free(atom) and not tm.contains(atom, tm.Record):
         yield from _of_number(atom)
-    elif isinstance(atom, tm.RandomTime):
-        yield (_lt(0, atom),)
-    elif isinstance(atom, tm.Barrier):
+    elif isinstance(atom, tm.RandomTime | tm.Barrier):
         yield (_lt(0, atom),)
     elif isinstance(atom, exp):
         x = atom.args[0]
@@ -151,7 +149,9 @@ def _of_expectation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     """An expectation, read at any time or just before it, keeps the bounds of its body."""
     inner, node = ctx.fixed, atom
     if isinstance(atom, tm.Left | tm.Frozen):
-        inner, u = inner.bind(0 if isinstance(atom, tm.Left) else S.NegativeInfinity, pathwise=False)
+        inner, u = inner.bind(
+            0 if isinstance(atom, tm.Left) else S.NegativeInfinity, pathwise=False
+        )
         node = processes.reading(atom)[0](u)  # type: ignore[index]
     if not isinstance(node, tm.Expectation):
         return
@@ -276,7 +276,9 @@ def _instances(ctx: Context, entry: Any, atom: Expr) -> Iterator[smt.Clause]:
             u, body = statement.open()
             if isinstance(body, Relation) and statement.lower == 0:
                 sides = [tm.Path(u, side).left(atom.time) for side in (body.left, body.right)]
-                if all(paths.process_is(ctx, tm.Path(u, x), Property.CADLAG) for x in body.args[::2]):
+                if all(
+                    paths.process_is(ctx, tm.Path(u, x), Property.CADLAG) for x in body.args[::2]
+                ):
                     yield (nf.relation(ctx, Relation(sides[0], body.op[0] + "=", sides[1])),)
     ctx.note(*entry.trace)
 
@@ -326,7 +328,9 @@ def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:
     one, other = processes.reading(first), processes.reading(second)
     if one is None or other is None:
         return None
-    return _gather(ctx, [lambda: _in_time_order(ctx, first, second)]) if one[0] == other[0] else None
+    return (
+        _gather(ctx, [lambda: _in_time_order(ctx, first, second)]) if one[0] == other[0] else None
+    )
 
 
 def _never_equal(ctx: Context, first: Expr, second: Expr) -> Iterator[smt.Clause]:

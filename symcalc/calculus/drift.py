@@ -196,7 +196,7 @@ def _with_leads(ctx: Context, sources: list[Source], filtration: Filtration) -> 
         lead = next((x for x in leads if x not in chosen), None)
         if lead is not None:
             chosen[lead] = Source(source.value, source.is_true, source.change, source.trace, lead)
-    return sorted(list(chosen.values())[::-1], key=lambda s: s.lead in s.change.flow)
+    return sorted(chosen.values(), key=lambda s: s.lead not in s.change.flow)[::-1]
 
 
 def _multiple(ctx: Context, rest: ito.Change, source: Source, filtration: Filtration) -> Expr:

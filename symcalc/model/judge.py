@@ -8,8 +8,8 @@ from typing import Any
 from sympy import Expr, S
 
 from symcalc import terms as tm
-from symcalc.algebra import normal as nf
 from symcalc.algebra import equations, integrals, order, zero
+from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Judgement

@@ -99,6 +99,7 @@ MEANINGS = {
     r" ;; \left\{\begin{array}{ll}x,&x>0\\0,&x\le0\end{array}\right.",
     v_x: r"\partial_xv(t,S_t) ;; v_x(t,S_t) ;; \frac{\partial v}{\partial x}(t,S_t) ;; \partial_2v(t,S_t)"
     r" ;; \frac{\partial v(t,S_t)}{\partial S} ;; \frac\partial{\partial x}v(t,S_t)",
+    v_x / v_x.partial(1): r"\frac{\partial_x v(t,S_t)}{\partial_{xx} v(t,S_t)}",
     v_x.partial(1): r"\partial_{xx}v(t,S_t) ;; \partial^2_xv(t,S_t) ;; \partial_{xx}^2v(t,S_t) ;; v_{xx}(t,S_t)"
     r" ;; \frac{\partial^2v}{\partial x^2}(t,S_t)",
     m.g(W(t)).partial(0).partial(0): r"g''(W_t) ;; g^{(2)}(W_t) ;; g^{\prime\prime}(W_t) ;; \frac{d^2g}{dx^2}(W_t)",

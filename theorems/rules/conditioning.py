@@ -38,7 +38,7 @@ def tower(ctx: Context, node: Expectation) -> Expr | None:
     return None
 
 
-@rewrite(Expectation, "conditioning on more first", KALLENBERG)
+@rewrite(Expectation, "tower property", KALLENBERG)
 def condition_on(
     ctx: Context, node: Expectation, field: Field | tm.Filtration | None = None
 ) -> Expr | None:

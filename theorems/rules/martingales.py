@@ -308,14 +308,16 @@ def _ratio(ctx: Context, part: Expr, value: Expr) -> Expr | None:
 def _is_simpler(ctx: Context, part: Expr, value: Expr, u: Symbol) -> bool:
     """Whether a monomial of the drift has the same shape as the process, and no higher degree.
 
-    A process of which only the path is known does not count: the rule stops at it anyway.
+    In the drift of a single process, one of which only the path is known does not count: the rule
+    stops at it anyway.
     """
 
     def shape(monomial: Expr) -> tuple[Expr, set[Expr]]:
         degree, others = S.Zero, set()
         for factor in Mul.make_args(indicators.split(monomial)[1]):
             base, power = factor.as_base_exp() if factor.is_Pow else (factor, S.One)
-            if isinstance(base, tm.Value) and not semimartingales.is_integrator(ctx.bare, base, u):
+            plain = isinstance(base, tm.Value) and isinstance(value, tm.Value | Expectation)
+            if plain and not semimartingales.is_integrator(ctx.bare, base, u):
                 continue
             if tm.is_random(factor) and u in tm.free(factor):
                 if isinstance(base, tm.Value | tm.Integral) and power.is_Integer and power > 0:

@@ -87,7 +87,7 @@ def _comparison(search: Search) -> dict[str, Any]:
 
 def _remedies(search: Search) -> Iterator[Statement]:
     """Hypotheses that a rule asked for, and with which the claim is then in fact proved."""
-    asked = [x.needs for x in search.refusals] + [x.needs for x in search.missing]
+    asked: list[Any] = [x.needs for x in search.refusals] + [x.needs for x in search.missing]
     options = [x for x in dict.fromkeys(asked) if _is_a_hypothesis(x, search.claim)]
     for hypothesis in options[:MAX_SUGGESTIONS]:
         proved = False

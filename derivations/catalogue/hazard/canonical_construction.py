@@ -14,7 +14,8 @@ from theorems.rules.shapes import survival
 
 @result(
     "hazard.canonical_construction",
-    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, " "Sec. 3.3 and Prop. 4.1",
+    source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
+    "Sec. 3.2 and Prop. 4.1",
 )
 def canonical_construction(m: Model) -> dict[str, Fact]:
     """The canonical construction of default times."""

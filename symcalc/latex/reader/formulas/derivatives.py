@@ -40,7 +40,8 @@ def partial(p: Parser, cursor: Cursor) -> Expr:
 def is_derivative(p: Parser, fraction: Token) -> bool:
     above, below = fraction.parts
     if texts(below[:1]) == [_PARTIAL]:
-        return True
+        # With a subscript on the sign, the denominator is a derivative of its own.
+        return not {"_", "^"} & set(texts(below[1:2]))
     return p.is_differential(below, 0) and len(below) > 1 and p.is_differential(above, 0)
 
 
