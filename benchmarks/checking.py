@@ -1,6 +1,6 @@
 """How fast steps are checked. All times are CPU times of this run.
 
-Usage: python benchmarks/checking.py [steps] [length] [basket]
+Usage: python benchmarks/checking.py [basket] [steps] [length]
 """
 
 import os
@@ -125,6 +125,6 @@ def basket():
 
 
 if __name__ == "__main__":
-    for part in steps, length, basket:
+    for part in basket, steps, length:
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

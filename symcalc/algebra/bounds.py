@@ -66,6 +66,8 @@ def settles_sign(ctx: Context, atom: Expr, op: str) -> bool:
     if not isinstance(atom, tm.Node) or len(ctx.bound) > MAX_BOUND:
         return False
     enough = (_lt(0, atom),), (Relation(0, op, atom),)
+    if isinstance(atom, tm.Evaluation) and ctx.attempt(partial(dynamics.stays_positive, ctx, atom)):
+        return True
     return any(clause in enough and ctx.note(*trace) for clause, trace in _of_atom(ctx, atom) or ())
 
 

@@ -69,6 +69,17 @@ def _everywhere_positive(ctx: Context, value: Expr) -> bool:
     return bool(cases) and all(_everywhere_positive(case, form) for case in cases)
 
 
+def stays_positive(ctx: Context, atom: tm.Evaluation) -> bool:
+    """The commonest use of `signs`, which needs no solver."""
+    if (
+        atom.time == 0
+        or order.may_be_infinite(atom.time)
+        or not processes.increment(ctx, atom.process)
+    ):
+        return False
+    return order.positive(ctx.sure, atom.process(0)) and bool(keeps_sign(ctx.sure, atom.process))
+
+
 def signs(ctx: Context, process: Process, atom: Expr) -> Iterator[smt.Clause]:
     """What the equation of a process says of the sign of one of its values or left limits."""
     u = tm.fresh()

@@ -41,8 +41,8 @@ def test_the_blocks_of_a_page(page, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     for paper in blocks(page, "latex")[:1]:
         (tmp_path / "paper.tex").write_text(paper, encoding="utf-8")
-    for session in "".join(blocks(page, "console")).split("$ symcalc ")[1:]:
-        command, _, shown = session.partition("\n")
+    for example in "".join(blocks(page, "console")).split("$ symcalc ")[1:]:
+        command, _, shown = example.partition("\n")
         done = symcalc(shlex.split(command), tmp_path)
         assert done.returncode in (0, 1), done.stderr
         assert not shown or roughly(done.stdout) == roughly(shown), done.stdout

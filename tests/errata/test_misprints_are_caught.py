@@ -70,7 +70,7 @@ def marked(erratum):
     )
 
 
-@pytest.mark.parametrize("erratum", map(marked, ERRATA))
+@pytest.mark.parametrize("erratum", [marked(x) for x in ERRATA])
 def test_misprint(erratum):
     assert erratum.entry in catalogue()
     text = section(erratum)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import combinations_with_replacement
 
 from sympy import Add, Expr, Mul, S, Symbol, exp, log
 
@@ -247,14 +248,24 @@ def relative_differential(ctx: Context, claim: Relation) -> bool | None:
     for base, _ in powers:
         order.require(along, Relation(base, ">", 0))
     logarithm = ito.change(along, Add(*(k * log(base) for base, k in powers)), u)
-    noise = ito.covariation(along, logarithm.flow, logarithm.flow, u)
-    parts, continuous = [(S.One, logarithm.flow), (S.Half, noise)], logarithm.jump == 0
-    form = claim.right / claim.left.process(time)
-    for drivers, weight in coefficients(form).items():
+    gaps: dict[tm.Process, list[Expr]] = {x: [-weight] for x, weight in logarithm.flow.items()}
+    for x, y in combinations_with_replacement(logarithm.flow, 2):
+        rho = processes.correlation(along, x, y)
+        bracket = (
+            ito.covariation(along, {x: S.One}, {y: S.One}, u) if rho is None else {ito.CLOCK: rho}
+        )
+        for driver, weight in bracket.items():
+            share = -S.Half if x == y else S.NegativeOne
+            gaps.setdefault(driver, []).append(
+                Mul(share, logarithm.flow[x], logarithm.flow[y], weight)
+            )
+    continuous = logarithm.jump == 0
+    for drivers, weight in coefficients(claim.right / claim.left.process(time)).items():
         if len(drivers) != 1 or tm.is_random(weight):
             return None
         found = ito.change(along, drivers[0](u), u)
-        weight = nf.normal(along, tm.substitute(weight, {time: u}))
-        parts.append((-weight, found.flow))
+        for driver, scale in found.flow.items():
+            gaps.setdefault(driver, []).append(tm.substitute(weight, {time: u}) * scale)
         continuous = continuous and found.jump == 0
-    return continuous and ito.Change(u, ito.combined(along, parts), S.Zero).vanishes(along)
+    # Most terms cancel as they stand, before any normal form is taken.
+    return continuous and all(zero.vanishes(along, Add(*terms)) for terms in gaps.values())
