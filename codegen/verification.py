@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 import sympy
 
 from codegen.evaluation import reference_value
+from codegen.formula import Formula
 from codegen.interpreter import TypedCurve
 from codegen.runtime.curves import Curve
 from codegen.sampling import Points, Sampler
@@ -49,20 +51,37 @@ def verify(unit: Unit, module: Mapping[str, Any], count: int | None = None) -> A
     """
     usual, decades = _EFFORT.get(nesting(unit.formula.expression), (1, 2))
     count = (count or usual) if unit.formula.needed else 1
-    sampler = Sampler(unit.formula)
+    formula, decaying = _without_tails(unit.formula)
+    sampler = Sampler(formula)
     check = _Check(unit, module, sampler)
     ordinary = sampler.ordinary(count)
-    check.constants(ordinary, strict=True)
-    if unit.formula.needed:
+    if not decaying:
+        check.constants(ordinary, strict=True)
+    if unit.formula.needed and not decaying:
         check.constants(sampler.extreme(count, decades))
         check.constants(sampler.critical(count, decades))
     if set(unit.formula.functions) & set(unit.formula.needed):
         others = _rows(sampler.ordinary(count))
         for point, other in list(zip(_rows(ordinary), others, strict=False))[: (count + 1) // 2]:
-            check.curved(point, other)
+            check.curved(point, other | dict.fromkeys(decaying, 0.0))
     if not check.points:
         raise SymcalcError(f"{unit.formula.name} has no value at any point tried: {check.reason}")
     return Accuracy(check.worst, check.points, check.declined)
+
+
+def _without_tails(formula: Formula) -> tuple[Formula, list[str]]:
+    """Set aside the hypotheses that integrate an input function to infinity, and name those inputs.
+
+    No constant meets such a hypothesis, so the check uses curves that decay to 0.
+    """
+    kept, decaying = [], []
+    for condition, (_, _, difference) in zip(formula.conditions, formula.tests, strict=True):
+        tails = [x for x in difference.atoms(tm.Integral) if x.upper.is_infinite]
+        names = [f.name for f in formula.functions if any(x.has(f) for x in tails)]
+        decaying += names
+        if not names:
+            kept.append(condition)
+    return (replace(formula, conditions=tuple(kept)) if decaying else formula), decaying
 
 
 def _rows(points: Points) -> Iterator[dict[str, float]]:

@@ -1,3 +1,4 @@
+import math
 import runpy
 from pathlib import Path
 
@@ -95,3 +96,11 @@ def test_plot_exits_2_and_writes_nothing(inputs, message):
     assert done.exit_code == 2
     assert message in done.stderr
     assert not Path("plot.png").exists()
+
+
+def test_an_input_function_that_must_decay_is_checked_on_curves():
+    assert symcalc("export", "enlargement.gaussian_density", "-o", "pricing.py").exit_code == 0
+    intensity = runpy.run_path("pricing.py")["gaussian_density"]
+    # At m = h(t) the intensity is h'(t) phi(0) / (sigma(t) / 2), and here sigma(1)^2 = 1/e.
+    value = intensity(f=lambda u: math.exp(-u / 2), h=lambda u: u - 1, t=1, m=0)
+    assert math.isclose(value, math.sqrt(2 * math.e / math.pi), rel_tol=1e-8)
