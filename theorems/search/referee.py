@@ -38,7 +38,7 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
     witness = None
     if fact is None:
         witness = refute(model, claim, nonzero=nonzero)
-        fact = None if witness else search.run()
+        fact = None if witness else _afresh(model, claim) or search.run()
     if fact is not None:
         return _derived(model, claim, fact, nonzero)
     verdict = Verdict(Status.REFUTED if witness else Status.OPEN, claim, witness=witness)
@@ -46,6 +46,15 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
         verdict = replace(verdict, **_comparison(search))
     note = "" if witness else str(search.refusal())
     return replace(verdict, needs=tuple(_remedies(search)), note=note)
+
+
+def _afresh(model: Model, claim: Statement) -> Fact | None:
+    """Known facts can lead the search astray, so it is also tried without them."""
+    if not model.facts:
+        return None
+    alone = model.assuming()
+    alone.facts = ()
+    return Search(alone, claim).run(2 * BRIEF_EFFORT)
 
 
 def _derived(model: Model, claim: Statement, fact: Fact, nonzero: Sequence[Expr]) -> Verdict:
