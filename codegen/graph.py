@@ -10,6 +10,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from symcalc.kernel.traversal import post_order
+
 
 @dataclass(eq=False)
 class Node:
@@ -201,16 +203,7 @@ class Graph:
 
 def reachable(roots: Iterable[Node], key: Callable[[Node], int] = lambda x: 0) -> Iterator[Node]:
     """Every node that the roots need, each once and after its operands, which `key` orders."""
-    seen: set[Node] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, ready = stack.pop()
-        if ready:
-            yield node
-        elif node not in seen:
-            seen.add(node)
-            stack.append((node, True))
-            stack.extend((operand, False) for operand in sorted(node.operands, key=key)[::-1])
+    return post_order(roots, lambda node: sorted(node.operands, key=key))
 
 
 def cost(root: Node) -> int:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr
 
 from symcalc.errors import SymcalcError
+from symcalc.kernel.traversal import post_order
 from symcalc.terms import Relation, Statement
 
 if TYPE_CHECKING:
@@ -88,16 +89,7 @@ class Fact:
 
     def ancestry(self) -> Iterator[Fact]:
         """Every fact that this one rests on, each once and after its own premises; itself last."""
-        seen: set[Fact] = set()
-        stack = [(self, False)]
-        while stack:
-            fact, ready = stack.pop()
-            if ready:
-                yield fact
-            elif fact not in seen:
-                seen.add(fact)
-                stack.append((fact, True))
-                stack.extend((premise, False) for premise in reversed(fact.premises))
+        return post_order([self], lambda fact: fact.premises)
 
     def graph(self) -> networkx.DiGraph:
         """The facts that this one rests on, with an edge from each premise to its conclusion."""
