@@ -1,8 +1,4 @@
-"""Each rule proves a statement, and refuses it once a hypothesis that it needs is taken away.
-
-A case returns the statement, the rules, and for each side condition the hypothesis that meets it.
-Statements that no hypothesis could mend follow as further near misses.
-"""
+"""Each rule proves a statement, and refuses it once a hypothesis that it needs is taken away."""
 
 import pytest
 from sympy import Abs, Min, exp, oo, sign, sqrt
@@ -15,7 +11,6 @@ from symcalc import (
     ModelError,
     NormalCdf,
     P,
-    Refusal,
     always,
     d,
     equal,
@@ -25,6 +20,7 @@ from symcalc import (
     probability,
 )
 from symcalc import terms as tm
+from tests.rules.harness import check_rule
 from theorems.rules import (
     comparison,
     densities,
@@ -326,17 +322,7 @@ def split_range(m):
 
 @pytest.mark.parametrize("build", CASES, ids=lambda build: build.__name__)
 def test_rule(build):
-    m = Model()
-    claim, rules, needs, *misses = build(m)
-    whole = m.assuming(*needs)
-    establish(whole, claim, *rules)
-    assert needs or misses
-    for missing in needs:
-        with pytest.raises(Refusal):
-            establish(m.assuming(*(x for x in needs if x is not missing)), claim, *rules)
-    for wrong in misses:
-        with pytest.raises(Refusal):
-            establish(whole, wrong, *rules)
+    check_rule(build)
 
 
 def test_a_last_time_that_may_be_zero_is_no_random_time():

@@ -1,8 +1,4 @@
-"""Each rule proves a statement, and refuses it once a hypothesis that it needs is taken away.
-
-A case returns the statement, the rules, and for each side condition the hypothesis that meets it.
-Statements that no hypothesis could mend follow as further near misses.
-"""
+"""Each rule proves a statement, and refuses it once a hypothesis that it needs is taken away."""
 
 import pytest
 from sympy import Max, Min, exp, log, oo, sqrt
@@ -24,6 +20,7 @@ from symcalc import (
     probability,
 )
 from symcalc import terms as tm
+from tests.rules.harness import check_rule
 from theorems.lemmas.cox import by_cox_law
 from theorems.lemmas.key import by_key_lemma
 from theorems.rules import conditioning, differentials, enlargement, martingales, projections
@@ -422,17 +419,7 @@ def no_common_jumps(m):
 
 @pytest.mark.parametrize("build", CASES, ids=lambda build: build.__name__)
 def test_rule(build):
-    m = Model()
-    claim, rules, needs, *misses = build(m)
-    whole = m.assuming(*needs)
-    establish(whole, claim, *rules)
-    assert needs or misses
-    for missing in needs:
-        with pytest.raises(Refusal):
-            establish(m.assuming(*(x for x in needs if x is not missing)), claim, *rules)
-    for wrong in misses:
-        with pytest.raises(Refusal):
-            establish(whole, wrong, *rules)
+    check_rule(build)
 
 
 def test_a_refusal_names_the_missing_hypothesis():
