@@ -19,6 +19,8 @@ def independent_increments(ctx: Context, claim: tm.Independent) -> bool | None:
     """The increments of a Brownian motion of a filtration after s are independent of its
     sigma-field at s."""
     variable, (filtration, now), measure = claim.variable, claim.field.args, claim.measure
+    if tm.is_random(now):
+        raise Refusal(f"{now} is not a deterministic time")
     for has, _ in ctx.knowledge.stated(Has):
         for end in tm.ordered(tm.free(variable)) if has.property == Property.BROWNIAN else ():
             step = tm.equal(variable, has.process(end) - has.process(now))
