@@ -1,5 +1,6 @@
 """The rule library, solvers, proof search and refutation."""
 
+from theorems.control import hjb, optimise
 from theorems.linear import solve
 from theorems.quantity import Quantity, quantity
 from theorems.queries import (
@@ -30,6 +31,8 @@ __all__ = [
     "dynamics",
     "evaluate",
     "generator",
+    "hjb",
+    "optimise",
     "prove",
     "quantity",
     "solve",
