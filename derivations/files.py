@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,12 +13,27 @@ from symcalc.errors import SymcalcError
 
 
 def ensure_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
-    """Refuse a path that is a folder or one of the `inputs`. Call it before any long work."""
+    """Refuse a path that cannot be written or is an input. Call it before any long work.
+
+    Every loaded module counts as an input, since a script may import its neighbours.
+    """
     if os.path.isdir(path):
         raise SymcalcError(f"cannot write {path}: it is a folder")
-    for source in inputs:
-        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-            raise SymcalcError(f"cannot write {path}: it is an input of this command")
+    if os.path.exists(path):
+        for source in (*inputs, *_loaded_files()):
+            if os.path.exists(source) and os.path.samefile(path, source):
+                raise SymcalcError(f"cannot write {path}: it is an input of this command")
+        if not os.access(path, os.W_OK):
+            raise SymcalcError(f"cannot write {path}: it is read-only")
+        return
+    folder = next(x for x in Path(os.path.realpath(path)).parents if os.path.exists(x))
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise SymcalcError(f"cannot write {path}: {folder} is not a writable folder")
+
+
+def _loaded_files() -> list[str]:
+    files = (getattr(x, "__dict__", {}).get("__file__") for x in list(sys.modules.values()))
+    return [file for file in files if isinstance(file, str)]
 
 
 def write_atomically(

@@ -53,6 +53,8 @@ def command(
 
     if pdf:
         find_pdflatex()
+    if output is not None:
+        ensure_writable(output)
     results = []
     wanted = list(dict.fromkeys(targets or catalogue()))
     with progress_bar("deriving", len(wanted)) as advance:
@@ -66,8 +68,10 @@ def command(
         click.echo(text, nl=False)
         return
     if pdf:
-        ensure_writable(output.with_suffix(".pdf"), inputs)
+        ensure_writable(output.with_suffix(".pdf"), [*inputs, output])
     write_atomically(output, text, inputs)
+    click.echo(f"wrote {output}")
     if pdf:
         compiled = compile_pdf(wrapped(text, title) if fragment else text)
-        write_atomically(output.with_suffix(".pdf"), compiled.pdf, inputs)
+        write_atomically(output.with_suffix(".pdf"), compiled.pdf, [*inputs, output])
+        click.echo(f"wrote {output.with_suffix('.pdf')}")
