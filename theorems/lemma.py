@@ -18,7 +18,7 @@ from symcalc.model.model import Model
 from theorems.quantity import Quantity
 
 SOLE_PART = "result"
-_NAMED = (Symbol, tm.Named, tm.Variable, tm.RandomTime, tm.Function, tm.Measure)
+_NAMED = (Symbol, tm.Named, tm.Variable, tm.RandomTime, tm.Function, tm.Measure, tm.LevyMeasure)
 
 Parts = dict[str, Fact | Quantity]
 

@@ -11,7 +11,7 @@ from symcalc import terms as tm
 from symcalc.latex.printer.claims import claim
 from symcalc.latex.printer.layout import finished
 from symcalc.latex.printer.sentences import correlations, equation_of
-from symcalc.latex.printer.spelling import named_parts
+from symcalc.latex.printer.spelling import POINTS, named_parts
 from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.setting import STANDING, definition, is_defined, times_in
 
@@ -91,6 +91,8 @@ class Declarations:
                 self._write(f"variable {name}: bounded", bounded)
             else:
                 self._write(f"variable {name}", tm.Integrable(node, tm.P))
+        elif isinstance(node, tm.LevyMeasure):
+            self._levy(self._stated(tm.Levy, against=node))
         elif isinstance(node, tm.RandomTime):
             self._write(f"random time {name}")
         elif isinstance(node, tm.Filtration):
@@ -120,6 +122,8 @@ class Declarations:
             names, pairs = ", ".join(map(self._shown, given.processes)), correlations(given)
             tied = f": correlation {', '.join(map(self._shown, pairs))}" if any(pairs) else ""
             self._write(f"brownian {names}{tied}{self._within(given.filtration)}", given)
+        elif (given := self._stated(tm.Levy, process=process)) is not None:
+            self._levy(given)
         elif (given := self._stated(tm.Poisson, process=process)) is not None:
             rate = self._shown(given.intensity)
             self._write(f"poisson {name}: intensity {rate}{self._within(given.filtration)}", given)
@@ -130,6 +134,17 @@ class Declarations:
             self._abstract(
                 name, process, given or self._stated(tm.Has, process=process, property="adapted")
             )
+
+    def _levy(self, given: tm.Levy) -> None:
+        self.known.update([given.process, given.against])
+        process, measure, lower, upper = map(self._shown, given.args[:4])
+        line, made = f"levy {process}: measure {measure} on ({lower}, {upper})", [given]
+        if (law := self._stated(tm.LevyDensity, against=given.against)) is not None:
+            self._need(law.density)
+            with self.formulas.binding(law.density, POINTS) as y:
+                line += rf", density {y} \mapsto {self.formulas.text(law.density.body)}"
+            made.append(law)
+        self._write(line + self._within(given.filtration), *made)
 
     def _is_alone(self, dynamics: tm.Dynamics) -> bool:
         """Whether an SDE can be declared in one line: all else in it is declared before it."""

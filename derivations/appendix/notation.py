@@ -17,6 +17,7 @@ _KINDS = {
     Symbol: ("a real constant", "real constants"),
     tm.Function: ("a smooth deterministic function", "smooth deterministic functions"),
     tm.Named: ("a process", "processes"),
+    tm.LevyMeasure: ("a measure on the sizes of jumps", "measures on the sizes of jumps"),
     tm.Variable: ("a random variable", "random variables"),
     tm.RandomTime: ("a positive random time", "positive random times"),
     tm.Filtration: ("a filtration", "filtrations"),

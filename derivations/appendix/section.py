@@ -280,9 +280,19 @@ def _introduced(hypothesis: Any) -> Sequence[Any]:
     """The names that would have no meaning without a hypothesis."""
     if isinstance(hypothesis, tm.Brownian):
         return hypothesis.processes
+    if isinstance(hypothesis, tm.Levy):
+        return hypothesis.args[:2]
     if isinstance(hypothesis, tm.Has):
         return [hypothesis.process] if hypothesis.property == "adapted" else []
     introduces = isinstance(
-        hypothesis, tm.Poisson | tm.Dynamics | tm.Cox | tm.Hitting | tm.LastPassage | tm.Density
+        hypothesis,
+        tm.Poisson
+        | tm.Dynamics
+        | tm.Cox
+        | tm.Hitting
+        | tm.LastPassage
+        | tm.Ruin
+        | tm.Density
+        | tm.LevyDensity,
     )
     return hypothesis.args[:1] if introduces else []

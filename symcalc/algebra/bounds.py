@@ -12,14 +12,14 @@ from sympy import Expr, Pow, Rational, S, exp, log
 
 from symcalc import numeric
 from symcalc import terms as tm
-from symcalc.algebra import integrals, limits, order, smt
+from symcalc.algebra import integrals, levy_integrals, limits, order, smt
 from symcalc.algebra import normal as nf
 from symcalc.calculus import equations as dynamics
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Obligation
-from symcalc.model import filtrations, passages, paths, processes
+from symcalc.model import filtrations, levy, passages, paths, processes, ruin
 from symcalc.model.context import Context, query
 from symcalc.terms import Property, Relation
 
@@ -83,7 +83,8 @@ def _of_atom(ctx: Context, atom: Expr) -> Found:
         sources.append(partial(passages.start_bounds, ctx, atom))
     if isinstance(atom, tm.Node):
         kinds = (_of_call, _of_expectation, _of_accumulation, _of_process, _of_survival)
-        sources += [partial(kind, ctx, atom) for kind in (*kinds, passages.bounds)]
+        others = (passages.bounds, ruin.bounds, levy_integrals.bounds)
+        sources += [partial(kind, ctx, atom) for kind in (*kinds, *others)]
     return _gather(ctx, sources)
 
 
@@ -207,7 +208,8 @@ def _of_accumulation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     if integrator and not paths.monotone(inner.sure, integrator[0], u, 1):
         sign *= -1 if paths.monotone(inner.sure, integrator[0], u, -1) else 0
     if sign:
-        yield (_lt(upper, lower), _le(0, sign * atom))
+        endless = lower == S.NegativeInfinity or upper == S.Infinity
+        yield (*[_lt(upper, lower)] * (not endless), _le(0, sign * atom))
     if isinstance(atom, tm.Sum):
         if sign and order.positive(inner, sign * body):
             yield (_lt(upper, lower), _lt(0, sign * atom))
@@ -241,6 +243,8 @@ def _of_process(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
                 yield (_le(sign * atom, sign * process(time)),)
     if is_left and processes.poisson(ctx, process):
         yield (tm.equal(process(time), atom), tm.equal(process(time), atom + 1))
+    if is_left and not time.is_infinite:
+        yield from levy.jump_bounds(ctx, process, time)
     if is_left and (jump := jumps.jump_of(ctx, process, time)) is not None:
         yield (tm.equal(process(time), atom + nf.normal(ctx, jump)),)
 

@@ -29,6 +29,7 @@ _UNKNOWNS = (
     tm.Sum,
     tm.Frozen,
     tm.Limit,
+    tm.LevyIntegral,
 )
 
 
@@ -90,7 +91,7 @@ def _reluctance(ctx: Context, atom: Expr, left: Expr) -> tuple[int, bool, bool]:
     process = atom.process if isinstance(atom, tm.Evaluation) else None
     rank = 0 if atom == left and not isinstance(atom, tm.Expectation) else 2
     if isinstance(process, tm.Named):
-        if processes.poisson(ctx, process) or processes.correlation(ctx, process, process):
+        if processes.is_pure_jump(ctx, process) or processes.correlation(ctx, process, process):
             rank = 3
         elif any(processes.stated(ctx, process, Property.LOCAL_MARTINGALE, atom.time)):
             rank = min(rank, 1)

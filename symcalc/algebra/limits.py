@@ -68,7 +68,7 @@ def _value(ctx: Context, process: Process, time: Expr) -> Expr:
 def _start(ctx: Context, process: Process) -> Expr | None:
     if isinstance(process, tm.Exponential):
         return S.One
-    if isinstance(process, _FROM_ZERO) or processes.poisson(ctx, process):
+    if isinstance(process, _FROM_ZERO) or processes.is_pure_jump(ctx, process):
         return S.Zero
     for _, trace in processes.stated(ctx, process, Property.BROWNIAN, S.Zero):
         ctx.note(*trace)
@@ -119,6 +119,11 @@ def right_limit(value: Expr, u: Symbol) -> Expr:
     """
 
     def of_atom(atom: Expr) -> Expr:
+        if isinstance(atom, tm.LevyIntegral):
+            y, body = atom.open()
+            return atom.func(y, _limit(body, u, _FROM_THE_RIGHT, of_atom), atom.against)
+        if isinstance(atom, Indicator):
+            return Indicator(tm.map_parts(atom.event, lambda x: right_limit(x, u)))
         is_left = isinstance(atom, Left) and atom.time == u and u not in tm.free(atom.process)
         return atom.process(u) if is_left else atom
 

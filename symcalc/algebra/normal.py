@@ -14,7 +14,16 @@ import sympy
 from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, Pow, S, exp, log
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, expectations, indicators, integrals, limits, order, powers
+from symcalc.algebra import (
+    equations,
+    expectations,
+    indicators,
+    integrals,
+    levy_integrals,
+    limits,
+    order,
+    powers,
+)
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Rewrite, Rule
 from symcalc.model import passages, paths
@@ -60,6 +69,8 @@ def _normal(ctx: Context, value: Expr) -> Expr:
         return limits.evaluation(ctx, value)
     if isinstance(value, tm.Integral | tm.JumpSum | tm.JumpProduct | tm.Sum):
         return integrals.accumulation(ctx, value)
+    if isinstance(value, tm.LevyIntegral):
+        return levy_integrals.normal(ctx, value)
     if isinstance(value, tm.Extremum):
         return passages.extremum(ctx, value)
     if isinstance(value, tm.Expectation):

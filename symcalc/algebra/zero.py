@@ -9,12 +9,12 @@ import sympy
 from sympy import Add, Expr, Mul, Pow, exp
 
 from symcalc import terms as tm
-from symcalc.algebra import indicators, order, rational
+from symcalc.algebra import indicators, levy_integrals, order, rational
 from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
-from symcalc.model import filtrations, growth, judge, measurability, processes
+from symcalc.model import filtrations, growth, judge, levy, measurability, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Relation
 
@@ -34,6 +34,8 @@ def _vanishes(ctx: Context, value: Expr) -> bool:
         return True
     if (merged := _merge_atoms(ctx.bare, form)) != form:
         return vanishes(ctx, merged)
+    if (fewer := levy_integrals.related(ctx.bare, form)) != form:
+        return vanishes(ctx, fewer)
     if ctx.attempt(lambda: judge.by_rule(ctx, tm.equal(form, 0))):
         return True
     if len(ctx.given) < MAX_GIVEN and (cases := case_split(ctx, form)):
@@ -66,6 +68,10 @@ def case_split(ctx: Context, form: Expr) -> list[Context]:
         undecided = arrival not in ctx.given and arrival.negated.ascending not in ctx.given
         if undecided and form.has(left.process(left.time)) and processes.poisson(ctx, left.process):
             return [ctx.assume(arrival.negated), ctx.assume(arrival)]
+    moving = [x for x in jumps.left_limits(form) if form.has(x.process(x.time))]
+    arrivals = [levy.arrival(*x.args) for x in moving if levy.driver(ctx, x.process)]
+    if len(arrivals) > 1 and arrivals[0] not in ctx.given:
+        return [ctx.assume(arrivals[0].negated), ctx.assume(arrivals[0])]
     return []
 
 

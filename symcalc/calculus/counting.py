@@ -7,10 +7,10 @@ from typing import TypeAlias
 from sympy import Add, Expr, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import indicators, limits, rational, zero
+from symcalc.algebra import indicators, limits, powers, rational, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import ito, jumps
-from symcalc.model import measurability, paths, processes
+from symcalc.model import levy, measurability, paths, processes
 from symcalc.model.context import Context
 from symcalc.terms import Filtration, Process, Property, Relation
 
@@ -81,6 +81,14 @@ def pieces(ctx: Context, found: ito.Change) -> tuple[dict[Process, Expr], Expr]:
     rest = found.jump - Add(*(x * driver.jump(u) for driver, x in integrands.items()))
     late = ito.after_start(ctx, u)
     rest = jumps.with_jumps(late, nf.normal(late, rest))
+    for process in (x.process for x in jumps.left_limits(rest) if levy.driver(ctx, x.process)):
+        size_of_jump = tm.fresh()
+        moved = zero.replaced(rest, process(u), process.left(u) + size_of_jump)
+        if powers.is_smooth(moved, size_of_jump):
+            slope = nf.normal(late, moved.diff(size_of_jump))
+            if slope != 0 and size_of_jump not in tm.free(slope):
+                integrands[process] = just_before(late, slope, u)
+                rest = nf.normal(late, rest - integrands[process] * process.jump(u))
     for trigger in triggers(ctx, rest, u):
         if (weight := just_before(late, size(ctx, rest, u, trigger), u)) != 0:
             integrands[counter(trigger)] = weight

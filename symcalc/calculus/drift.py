@@ -15,7 +15,7 @@ from sympy import Expr, S, Symbol
 from symcalc import terms as tm
 from symcalc.algebra import indicators, order, rational, zero
 from symcalc.algebra import normal as nf
-from symcalc.calculus import counting, ito
+from symcalc.calculus import compensation, counting, ito
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Obligation
@@ -53,8 +53,15 @@ def decompose(
     if not measurability.adapted(ctx, value, u, filtration):
         raise Refusal(needs=Has(tm.Path(u, value), Property.ADAPTED, filtration))
     rest = ito.change(ctx, value, u)
+    noise: list[tuple[Expr, Source]] = []
+    for stated, origin in ctx.knowledge.stated(tm.Levy) if measure == tm.P else ():
+        if filtrations.immersed(ctx, stated.filtration, filtration, measure):
+            if (found := compensation.compensated(ctx, rest, stated, filtration)) is not None:
+                ctx.note(origin)
+                taken = rest.less(ctx, S.One, found)
+                rest = found
+                noise.append((S.One, Source(stated.process(u), False, taken, (origin,))))
     sources = _with_leads(ctx, list(_sources(ctx, rest, filtration, measure)), filtration)
-    noise = []
     for source in sources * PASSES:
         scale = ctx.traced(lambda s=source, r=rest: _multiple(ctx, r, s, filtration))[0]  # type: ignore[misc]
         if scale != 0:

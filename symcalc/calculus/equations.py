@@ -12,7 +12,7 @@ from symcalc.algebra import order, smt, zero
 from symcalc.calculus import counting, ito, jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
-from symcalc.model import growth, paths, processes
+from symcalc.model import growth, levy, paths, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Measure, P, Process, Property, Relation
 
@@ -118,10 +118,16 @@ def _noise(ctx: Context, integrator: Expr, u: Symbol, measure: Measure) -> list[
             driver == ito.CLOCK
             or isinstance(driver(u), tm.Indicator)
             or (measure == P and processes.poisson(ctx, driver))
+            or (measure == P and _has_bounded_jumps(ctx, driver))
             or any(has.measure == measure and ctx.note(*trace) for has, trace in brownian)
         ):
             return None
     return list(integrands.values()) if rest == 0 else None
+
+
+def _has_bounded_jumps(ctx: Context, driver: Process) -> bool:
+    stated = levy.driver(ctx, driver)
+    return stated is not None and not (stated.lower.is_infinite or stated.upper.is_infinite)
 
 
 def integral_growth(
@@ -152,7 +158,9 @@ def logarithm_growth(ctx: Context, process: Process, measure: Measure) -> growth
         return None
     inner, u = ctx.bind()
     driver = driver_of(ctx, process)
-    weights = _noise(inner, driver(u), u, measure)  # type: ignore[misc]
+    if driver is None or any(driver.has(x.process) for x, _ in ctx.knowledge.stated(tm.Levy)):
+        return None
+    weights = _noise(inner, driver(u), u, measure)
     if weights is None or not all(growth.bounded(inner, x) for x in weights):
         return None
     if not paths.process_is(ctx, process, Property.CONTINUOUS) and any(map(tm.is_random, weights)):

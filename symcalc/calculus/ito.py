@@ -122,7 +122,7 @@ def _driver(ctx: Context, atom: Expr, u: Symbol) -> Flow:
 
 
 def _of_process(ctx: Context, process: Process, u: Symbol) -> Flow:
-    if processes.poisson(ctx, process):
+    if processes.is_pure_jump(ctx, process):
         return {}
     if (increment := processes.increment(ctx, process)) is not None:
         parts = (part.as_coeff_Mul() for part in Add.make_args(increment(u)) if part != 0)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from sympy import Add, Expr, S
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
 from symcalc.algebra import zero
 from symcalc.kernel import citations
-from symcalc.model import filtrations, measurability, processes
+from symcalc.model import filtrations, levy, measurability, processes
 from symcalc.model.context import Context
 from symcalc.terms import Process, Relation
 
@@ -18,6 +20,18 @@ MAX_ROUNDS = 6
 def arrival(process: Process, time: Expr) -> Relation:
     """The event that a Poisson process jumps at that time."""
     return Relation(process.left(time), "<", process(time))
+
+
+def _arrivals(ctx: Context, time: Expr) -> Iterator[tuple[Process, Relation, object]]:
+    """Each Poisson and Levy process, the event that it jumps at that time, and its declaration."""
+    for kind, event in (tm.Poisson, arrival), (tm.Levy, levy.arrival):
+        for stated, source in ctx.knowledge.stated(kind):
+            yield stated.process, event(stated.process, time), source
+
+
+def stillness(ctx: Context, time: Expr) -> list[Relation]:
+    """The events that no Poisson or Levy process jumps at that time."""
+    return [fires.negated for _, fires, _ in _arrivals(ctx, time)]
 
 
 def left_limits(form: Expr) -> list[tm.Left]:
@@ -46,6 +60,8 @@ def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
         return S.Zero
     if processes.poisson(ctx, process):
         return _poisson_jump(ctx, process, time)
+    if levy.driver(ctx, process):
+        return _levy_jump(ctx, process, time)
     if isinstance(process, tm.Covariation):
         return process.first.jump(time) * process.second.jump(time)
     if (increment := processes.increment(ctx, process)) is not None:
@@ -73,11 +89,22 @@ def _poisson_jump(ctx: Context, process: Process, time: Expr) -> Expr | None:
         return S.One
     if arrival(process, time).negated.ascending in ctx.given:
         return S.Zero
-    for other, source in ctx.knowledge.stated(tm.Poisson):
-        if arrival(other.process, time) in ctx.given:
-            ctx.note(source, citations.NO_COMMON_JUMPS)
-            return S.Zero
+    return S.Zero if _another_jumps(ctx, process, time) else None
+
+
+def _levy_jump(ctx: Context, process: Process, time: Expr) -> Expr | None:
+    still = levy.arrival(process, time).negated
+    if still in ctx.given or still.mirrored in ctx.given or _another_jumps(ctx, process, time):
+        return S.Zero
     return None
+
+
+def _another_jumps(ctx: Context, process: Process, time: Expr) -> bool:
+    """Whether a driver that is independent of this one is supposed to jump at that time."""
+    for other, fires, source in _arrivals(ctx, time):
+        if other != process and (fires in ctx.given or fires.mirrored in ctx.given):
+            return ctx.note(source, citations.NO_COMMON_JUMPS)
+    return False
 
 
 def with_jumps(ctx: Context, form: Expr) -> Expr:

@@ -72,7 +72,7 @@ NO_COMMON_JUMPS = cite(
     "no_common_jumps",
     "independent jumps do not coincide",
     """A time whose law has no atoms, given a filtration, is not a stopping time of it with
-    positive probability. Independent Poisson processes never jump together.""",
+    positive probability. Independent Poisson or Levy processes never jump together.""",
     REVUZ_YOR,
 )
 MOMENTS = cite(

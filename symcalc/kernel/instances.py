@@ -20,7 +20,7 @@ from symcalc.model.context import Context
 from symcalc.terms import P, Relation, Statement
 
 Proposal = tuple[Fact, Mapping[Any, Any]]
-_TIED_TO_P = (tm.Brownian, tm.Poisson, tm.Cox, tm.ContinuousMartingales, tm.TrivialStart)
+_TIED_TO_P = (tm.Brownian, tm.Poisson, tm.Levy, tm.Cox, tm.ContinuousMartingales, tm.TrivialStart)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,9 @@ def _image(old: Any, new: Any) -> Any:
     elif type(old) is tm.Filtration:
         fits = isinstance(new, tm.Filtration) and old != tm.TRIVIAL
     else:
-        fits = isinstance(old, tm.RandomTime | tm.Measure) and type(new) is type(old)
+        fits = isinstance(old, tm.RandomTime | tm.Measure | tm.LevyMeasure) and type(new) is type(
+            old
+        )
     if not fits:
         raise Refusal(f"{new} cannot stand for {old}")
     return new
@@ -147,7 +149,7 @@ def _require_distinct(lemma: Fact, images: dict[Any, Any]) -> None:
     for hypothesis in lemma.scope:
         if isinstance(hypothesis, tm.Brownian):
             groups.append(list(hypothesis.processes))
-        elif isinstance(hypothesis, tm.Poisson | tm.Cox):
+        elif isinstance(hypothesis, tm.Poisson | tm.Levy | tm.Cox):
             groups.append([hypothesis.args[0]])
     mapped = [tm.unfold(images.get(x, x)) for group in groups for x in group]
     if len(set(mapped)) < len(mapped):

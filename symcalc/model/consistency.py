@@ -8,11 +8,11 @@ from functools import lru_cache
 from sympy import Expr, S
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, order, smt
+from symcalc.algebra import equations, order, smt, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import ito
 from symcalc.errors import ModelError, Refusal
-from symcalc.model import judge, processes
+from symcalc.model import judge, levy, processes
 from symcalc.model.context import Context
 from symcalc.model.knowledge import knowledge
 from symcalc.model.model import Model
@@ -68,6 +68,16 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         if not judge.follows(ctx, regular := Has(hypothesis.gap, "cadlag")):
             raise ModelError(f"the hitting time {hypothesis.time} needs {regular}")
         return _is_false(ctx, Relation(0, "<", hypothesis.gap(0)))
+    if isinstance(hypothesis, tm.Ruin):
+        if not judge.follows(ctx, regular := Has(hypothesis.surplus, "cadlag")):
+            raise ModelError(f"the time of ruin {hypothesis.time} needs {regular}")
+        return _falls_at_once(ctx, hypothesis.surplus)
+    if isinstance(hypothesis, tm.Levy):
+        return _is_false(ctx, Relation(hypothesis.lower, "<", hypothesis.upper))
+    if isinstance(hypothesis, tm.LevyDensity):
+        inner, y = levy.sizes(ctx, hypothesis.against)
+        if not order.nonnegative(inner, hypothesis.density(y)):
+            raise ModelError(f"the density of {hypothesis.against} must be known to be nonnegative")
     if isinstance(hypothesis, tm.LastPassage):
         if not judge.follows(ctx, start := tm.equal(hypothesis.value.open(0)[1], 0)):
             raise ModelError(f"the last time {hypothesis.time} could be 0: it needs {start}")
@@ -80,6 +90,21 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
 
 def _stated(ctx: Context, process: tm.Process, kind: Property) -> bool:
     return any(processes.stated(ctx, process, kind, tm.term(0)))
+
+
+def _falls_at_once(ctx: Context, surplus: tm.Process) -> bool:
+    """Whether a surplus starts at 0, and has Brownian noise or a negative drift there."""
+    along, u = ctx.bind()
+    if not zero.vanishes(ctx, surplus(0)):
+        return False
+    flow = ito.change(along, surplus(u), u).flow
+    at_start = {driver: tm.substitute(weight, {u: 0}) for driver, weight in flow.items()}
+    if set(flow) == {ito.CLOCK}:
+        return order.positive(ctx, -at_start[ito.CLOCK])
+    return any(
+        processes.correlation(ctx, x, x) is not None and order.nonzero(ctx, weight)
+        for x, weight in at_start.items()
+    )
 
 
 def _has_a_drift(ctx: Context, has: Has) -> bool:

@@ -16,7 +16,7 @@ from symcalc.algebra import normal as nf
 from symcalc.calculus import equations
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Regularity
-from symcalc.model import filtrations, measurability, paths, processes
+from symcalc.model import filtrations, levy, measurability, paths, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Measure, P, Process, Property
 
@@ -134,6 +134,8 @@ def _by_form(ctx: Context, value: Expr, measure: Measure) -> Growth:
         return inside if inside == Growth.BOUNDED or value.measure == measure else Growth.UNKNOWN
     if isinstance(value, tm.Integral):
         return _integral(ctx, value, measure)
+    if isinstance(value, tm.LevyIntegral):
+        return _levy_integral(ctx, value, measure)
     if isinstance(value, tm.Evaluation | tm.Frozen):
         return _reading(ctx, value, measure)
     if isinstance(value, tm.Variable):
@@ -258,6 +260,28 @@ def _integral(ctx: Context, value: tm.Integral, measure: Measure) -> Growth:
     return equations.integral_growth(inner, body, integrator, u, measure)
 
 
+def _levy_integral(ctx: Context, value: tm.LevyIntegral, measure: Measure) -> Growth:
+    y, body = value.open()
+    parts = [indicators.split(x)[1].as_independent(y, as_Add=False) for x in Add.make_args(body)]
+    if not all(levy.is_finite(ctx, key, y, value.against) for _, key in parts):
+        return Growth.UNKNOWN
+    fixed = all(
+        tm.free(key).isdisjoint(ctx.variables) and not tm.is_random(key) for _, key in parts
+    )
+    return max(growth(ctx, scale, measure) for scale, _ in parts) if fixed else Growth.UNKNOWN
+
+
+def _levy_process(ctx: Context, stated: tm.Levy) -> Growth:
+    """A Levy process has the moments that its measure has."""
+    if not (stated.lower.is_infinite or stated.upper.is_infinite):
+        return Growth.EXPONENTIAL_MOMENTS
+    y = tm.fresh()
+    if levy.decays(ctx, y, y, stated.against):
+        return Growth.MOMENTS
+    has_mean = levy.is_finite(ctx, y, y, stated.against)
+    return Growth.INTEGRABLE if has_mean else Growth.UNKNOWN
+
+
 def _reading(ctx: Context, value: Expr, measure: Measure) -> Growth:
     process, time = processes.read(value)
     if isinstance(value, tm.Frozen) and not order.nonnegative(ctx, time):
@@ -298,6 +322,8 @@ def _process(ctx: Context, process: Process, u: sympy.Symbol, measure: Measure) 
             return Growth.EXPONENTIAL_MOMENTS
     if measure == P and processes.poisson(ctx, process):
         return Growth.EXPONENTIAL_MOMENTS
+    if measure == P and (stated := levy.driver(ctx, process)) is not None:
+        return _levy_process(ctx, stated)
     if isinstance(process, tm.Projection):
         inside = growth(ctx, process.process(u), process.measure)
         if inside == Growth.BOUNDED or (inside <= Growth.MOMENTS and process.measure == measure):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Add, Expr, Mul, S, exp
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, integrals, order, zero
+from symcalc.algebra import equations, indicators, integrals, order, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
@@ -16,10 +16,12 @@ from symcalc.kernel.rules import Judgement
 from symcalc.model import (
     filtrations,
     growth,
+    levy,
     measurability,
     passages,
     paths,
     processes,
+    ruin,
     semimartingales,
 )
 from symcalc.model.context import Context
@@ -166,6 +168,12 @@ def _uniformly_bounded(ctx: Context, form: Expr, u: Any) -> bool:
         lambda: all(_uniformly_bounded(ctx, part, u) for part in form.args)
     ):
         return True
+    events, rest = indicators.split(form)
+    exponent = Add(*(x.args[0] for x in Mul.make_args(rest) if isinstance(x, exp)))
+    if u in tm.free(exponent) and order.nonnegative(ctx.assume(*events), -exponent):
+        others = (x for x in Mul.make_args(rest) if not isinstance(x, exp))
+        if ctx.attempt(lambda: all(_uniformly_bounded(ctx, x, u) for x in others)):
+            return True
     return order.at_most(ctx, form, S.One) and order.at_most(ctx, S.NegativeOne, form)
 
 
@@ -223,6 +231,22 @@ def _poisson(ctx: Context, claim: tm.Poisson) -> bool:
         and _same_process(ctx, stated.intensity, claim.intensity)
         and filtrations.immersed(ctx, stated.filtration, claim.filtration, P)
     )
+
+
+def _levy(ctx: Context, claim: tm.Levy) -> bool:
+    stated = levy.driver(ctx, claim.process)
+    return (
+        stated is not None
+        and stated.against == claim.against
+        and order.at_most(ctx, claim.lower, stated.lower)
+        and order.at_most(ctx, stated.upper, claim.upper)
+        and filtrations.immersed(ctx, stated.filtration, claim.filtration, P)
+    )
+
+
+def _ruin(ctx: Context, claim: tm.Ruin) -> bool:
+    stated = ruin.declared(ctx, claim.time)
+    return stated is not None and _same_process(ctx, stated.surplus, claim.surplus)
 
 
 def _dynamics(ctx: Context, claim: tm.Dynamics) -> bool:
@@ -299,6 +323,8 @@ _BY_INSPECTION: dict[type, Callable[[Context, Any], bool]] = {
     tm.Hitting: _hitting,
     tm.Brownian: _brownian,
     tm.Poisson: _poisson,
+    tm.Levy: _levy,
+    tm.Ruin: _ruin,
     tm.Dynamics: _dynamics,
     tm.Density: _density,
     tm.Integer: _integer,
@@ -325,12 +351,16 @@ def _converges(ctx: Context, node: Expr) -> bool:
     """A mean or an integral counts as a number elsewhere, but here its convergence is asked."""
     if isinstance(node, tm.Expectation):
         return follows(ctx.fixed, tm.Integrable(node.body, node.measure))
+    if isinstance(node, tm.LevyIntegral):
+        return levy.exists(ctx, node)
     if not isinstance(node, tm.Integral | tm.Sum | tm.Extremum):
         return True
     if any(limit.is_infinite for limit in node.outside):
         return False
     inner, u = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
     body = node.open(u)[1]
+    if tm.contains(body, tm.LevyIntegral):
+        return isinstance(body, tm.LevyIntegral) and levy.exists(inner, body)
     means = (x for x in zero.outer_atoms(body) if isinstance(x, tm.Expectation))
     return paths.path_is(inner, body, u, Property.LOCALLY_BOUNDED) and all(
         growth.integrable(inner, x.body, x.measure) for x in means

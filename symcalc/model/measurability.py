@@ -67,6 +67,8 @@ def _known(ctx: Context, value: Basic, field: Field) -> bool:
         return _reading(ctx, value, field)
     if isinstance(value, _BINDS_A_RANGE):
         return _range(ctx, value, field)
+    if isinstance(value, tm.LevyIntegral):
+        return _known(ctx, value.open()[1], field)
     if isinstance(value, tm.Alias):
         return _known(ctx, value.meaning, field)
     if isinstance(value, tm.Call):
@@ -185,6 +187,8 @@ def predictable(ctx: Context, value: Expr, u: Symbol, filtration: Filtration) ->
         parts = (value.event.left, value.event.right)
     elif isinstance(value, tm.Call):
         parts = value.arguments
+    elif isinstance(value, tm.LevyIntegral):
+        parts = value.open()[1:]
     elif isinstance(value, tm.Record) or not all(isinstance(x, Expr) for x in value.args):
         return False
     else:

@@ -164,6 +164,34 @@ class Model:
         self.assume(tm.Poisson(process, rate, F))
         return process
 
+    def levy(
+        self,
+        name: str,
+        measure: str = "nu",
+        *,
+        sizes: tuple[Any, Any] = (S.NegativeInfinity, S.Infinity),
+        density: Any = None,
+        rate: Any = None,
+    ) -> tuple[tm.Named, tm.LevyMeasure]:
+        """A Levy process that is the sum of its jumps, and its Levy measure.
+
+        The jumps lie strictly between the two `sizes`. The measure may be given a `density` there,
+        or else a finite mass `rate`, which makes the process compound Poisson.
+        """
+        if density is not None and rate is not None:
+            raise ModelError(f"the density of {measure} fixes its rate: give one of the two")
+        data = [*map(tm.term, sizes), *(tm.path(x) for x in (density, rate) if x is not None)]
+        if any(tm.is_random(x) or TIME in tm.free(x) for x in data):
+            raise ModelError(f"the Levy measure {measure} cannot depend on time or on chance")
+        process = self._declare(name, tm.Named(name))
+        nu = self._declare(measure, tm.LevyMeasure(measure))
+        self.assume(tm.Levy(process, nu, *sizes, F))
+        if density is not None:
+            self.assume(tm.LevyDensity(nu, tm.path(density)))
+        if rate is not None:
+            self.assume(tm.equal(nu(1), rate))
+        return process, nu
+
     def sde(
         self,
         name: str,
@@ -226,6 +254,12 @@ class Model:
         stated = tm.hitting(tm.RandomTime(name), condition)
         time, (above, below) = self.random_time(name), stated.sides(0)
         self.assume(Relation(below, "<", above), stated)
+        return time
+
+    def ruin_time(self, surplus: Any, name: str = "tau") -> tm.RandomTime:
+        """The first time at which a process is negative, which is assumed to be after time 0."""
+        time, process = self.random_time(name), tm.path(surplus)
+        self.assume(Relation(0, "<=", process(0)), tm.Ruin(time, process))
         return time
 
     def last_time(

@@ -18,7 +18,8 @@ from symcalc.terms import Extremum, Hitting, Property, Relation
 DEBUT = cite(
     "debut",
     "the debut theorem",
-    "The first time at which an adapted cadlag process is in a closed set is a stopping time.",
+    "The first time at which an adapted cadlag process is in an open or a closed set is a stopping "
+    "time.",
     PROTTER,
 )
 

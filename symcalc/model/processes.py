@@ -52,6 +52,11 @@ def stated(
             for own in (Property.INCREASING, Property.NONNEGATIVE, Property.SUBMARTINGALE):
                 if own in kinds:
                     yield Has(process, own, counting.filtration), (source,)
+    for levy, source in ctx.knowledge.stated(tm.Levy):
+        if levy.process == process:
+            for own in (Property.FINITE_VARIATION, Property.SEMIMARTINGALE, *_direction(levy)):
+                if own in kinds:
+                    yield Has(process, own, levy.filtration), (source,)
     if isinstance(process, tm.ConditionalDensity) and not tm.is_random(process.point):
         for law, source in ctx.knowledge.stated(tm.EquivalentLaw):
             for own in (Property.MARTINGALE, Property.POSITIVE):
@@ -69,6 +74,12 @@ def stated(
                 yield has, (*entry.trace, *trace)
 
 
+def _direction(levy: tm.Levy) -> tuple[Property, ...]:
+    if levy.lower.is_nonnegative:
+        return Property.INCREASING, Property.NONNEGATIVE
+    return (Property.DECREASING,) if levy.upper.is_nonpositive else ()
+
+
 def is_stated(ctx: Context, value: Expr, u: Symbol, kind: Property) -> bool:
     """Whether `u -> value` is said to have a property, in whatever filtration."""
     return any(ctx.note(*trace) for _, trace in stated(ctx, tm.Path(u, value), kind, u))
@@ -80,6 +91,12 @@ def poisson(ctx: Context, process: Process) -> tm.Poisson | None:
         if counting.process == process and ctx.note(source):
             return counting
     return None
+
+
+def is_pure_jump(ctx: Context, process: Process) -> bool:
+    """Whether a process is a declared driver that starts at 0 and is the sum of its jumps."""
+    drivers = (*ctx.knowledge.stated(tm.Poisson), *ctx.knowledge.stated(tm.Levy))
+    return any(x.process == process and ctx.note(source) for x, source in drivers)
 
 
 def correlation(ctx: Context, first: Process, second: Process) -> Expr | None:

@@ -41,6 +41,7 @@ from symcalc.terms.last_times import (
     last_visit,
     local_time,
 )
+from symcalc.terms.levy import Levy, LevyDensity, LevyIntegral, LevyMeasure, Ruin
 from symcalc.terms.limits import Limit
 from symcalc.terms.names import identifier, latex_name
 from symcalc.terms.passages import (
@@ -154,6 +155,10 @@ __all__ = [
     "LastPassage",
     "LastZero",
     "Left",
+    "Levy",
+    "LevyDensity",
+    "LevyIntegral",
+    "LevyMeasure",
     "Limit",
     "LocalTime",
     "Measurable",
@@ -171,6 +176,7 @@ __all__ = [
     "RandomTime",
     "Record",
     "Relation",
+    "Ruin",
     "Statement",
     "StoppingTime",
     "Sum",

@@ -202,13 +202,12 @@ def has_sign(ctx: Context, found: ito.Change, sign: int) -> bool:
 
 @rewrite(tm.Left, "no jump at a fixed time", PROTTER)
 def no_fixed_jump(ctx: Context, node: tm.Left) -> Expr | None:
-    """A Poisson process almost surely does not jump at a given deterministic time, and nor does
-    a process that jumps only with Poisson processes."""
+    """A Poisson or Levy process almost surely does not jump at a given deterministic time, and nor
+    does a process that jumps only with them."""
     if tm.is_random(node.time) or ctx.pathwise(node):
         return None
-    counters = [stated.process for stated, _ in ctx.knowledge.stated(tm.Poisson)]
-    quiet = ctx.bare.assume(*(jumps.arrival(x, node.time).negated for x in counters))
-    if counters and zero.vanishes(quiet, node.process.jump(node.time)):
+    still = jumps.stillness(ctx, node.time)
+    if still and zero.vanishes(ctx.bare.assume(*still), node.process.jump(node.time)):
         return node.process(node.time)
     return None
 

@@ -27,7 +27,14 @@ from theorems.rules import conditioning, differentials, enlargement, martingales
 from theorems.rules.joint_laws import no_ties
 from theorems.search import background, evaluation
 from theorems.search.last_times import survival_laws
-from theorems.search.strategy import ENLARGEMENTS, EQUATIONS, INEQUALITIES, PATHWISE, PROCESSES
+from theorems.search.strategy import (
+    ENLARGEMENTS,
+    EQUATIONS,
+    INEQUALITIES,
+    INTEGRATION,
+    PATHWISE,
+    PROCESSES,
+)
 
 _BY_DEFINITION = {
     Property.MARTINGALE: "=",
@@ -165,6 +172,8 @@ class Search:
             model = background.with_compensators(model)
             yield partial(establish, model, claim, *PROCESSES)
         yield partial(establish, model, claim, *PROCESSES, *PATHWISE)
+        if model.stated(tm.LevyDensity):
+            yield partial(establish, model, claim, *PROCESSES, *PATHWISE, INTEGRATION)
         if motions := list(bridges(model, claim.filtration)):
             yield partial(establish, model, claim, *PROCESSES, *motions)
         if isinstance(claim.filtration, tm.Enlarged):

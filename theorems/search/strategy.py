@@ -40,6 +40,8 @@ from theorems.solvers.riccati import affine_martingale
 
 Stage = tuple[Rule, ...]
 
+INTEGRATION = fundamental_theorem(antiderivative)
+
 # These leave no choice of route, and are valid at all times at once.
 PATHWISE: Stage = (
     by_cox_law,
@@ -70,7 +72,7 @@ STAGES: tuple[Stage, ...] = (
     (feynman_kac(affine_martingale),),
     (martingales.dynkin,),
     (conditioning.fubini,),
-    (fundamental_theorem(antiderivative), telescoping(antidifference), normal_integral),
+    (INTEGRATION, telescoping(antidifference), normal_integral),
     (poisson_law, limit_laws),
     (gaussian_density(antiderivative),),
     (stochastic_leibniz,),

@@ -29,6 +29,7 @@ _FRAMES: dict[type, str] = {
     tm.EquivalentLaw: "{variable}: equivalent law in {filtration}",
     tm.StoppingTime: "{time}: stopping time in {filtration}",
     tm.Poisson: "{process}: poisson, intensity {intensity}{within}",
+    tm.Ruin: "{time}: ruin of {surplus}",
     tm.Cox: "{time}: cox hazard {hazard}{within}",
     tm.Dynamics: "{process}: increment {increment}{within}",
     tm.Density: "{measure}: density {process}{relative}{within}",

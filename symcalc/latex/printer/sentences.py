@@ -10,6 +10,7 @@ from sympy import S
 
 from symcalc import terms as tm
 from symcalc.latex.printer.layout import Level
+from symcalc.latex.printer.spelling import POINTS
 from symcalc.latex.printer.stochastic import Formulas
 
 _ADJECTIVES = {"cadlag": r"c\`adl\`ag", "finite variation": "of finite variation"}
@@ -67,6 +68,15 @@ class Sentences:
                     f"{self.math(statement.filtration)} with intensity "
                     f"{self._as_of_time(statement.intensity)}"
                 )
+            case tm.Levy():
+                return self._levy(statement)
+            case tm.LevyDensity():
+                with self.formulas.binding(statement.density, ("y", "z", *POINTS)) as y:
+                    density = rf"{y} \mapsto {self.formulas.text(statement.density.body)}"
+                return f"{self.math(statement.against)} has the density ${density}$ there"
+            case tm.Ruin():
+                event = self.math(tm.Relation(statement.surplus(tm.TIME), "<", 0))
+                return f"{self.math(statement.time)} is the first time $t$ at which {event}"
             case tm.Cox():
                 return self._cox(statement)
             case tm.Hitting():
@@ -152,6 +162,14 @@ class Sentences:
         noun = "correlation" if len(pairs) == 1 else "pairwise correlations"
         values = listed([self.math(rho) for rho in pairs])
         return f"{names} are Brownian motions in {space} with {noun} {values}"
+
+    def _levy(self, statement: tm.Levy) -> str:
+        lower, upper = map(self.formulas.text, (statement.lower, statement.upper))
+        return (
+            f"{self.math(statement.process)} is a L\\'evy process in "
+            f"{self.math(statement.filtration)} that is the sum of its jumps, with the L\\'evy "
+            f"measure {self.math(statement.against)} on $({lower}, {upper})$"
+        )
 
     def _cox(self, statement: tm.Cox) -> str:
         return (

@@ -19,7 +19,15 @@ POINTS = ("x", "y", "z", "w", "v", "u", "q", "p")
 INDICES = ("k", "j", "i", "n", "m", "l")
 _SPARE = (r"\xi", r"\eta", r"\zeta", "a", "b", "c", "h", r"\nu", r"\chi", r"\omega")
 _ACCENTS = (r"\tilde", r"\hat", r"\bar")
-_NAMED = (tm.Named, tm.Defined, tm.Variable, tm.RandomTime, tm.Function, tm.Abbreviation)
+_NAMED = (
+    tm.Named,
+    tm.LevyMeasure,
+    tm.Defined,
+    tm.Variable,
+    tm.RandomTime,
+    tm.Function,
+    tm.Abbreviation,
+)
 
 
 def split_scripts(shown: str) -> tuple[str, str, str]:

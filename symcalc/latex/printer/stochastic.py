@@ -35,6 +35,10 @@ class Formulas(Algebra):
         match term:
             case tm.Variable() | tm.RandomTime() | tm.Function() | tm.Abbreviation():
                 return Piece(self.letters.of(term))
+            case tm.LevyMeasure():
+                return Piece(self.letters.of(term))
+            case tm.LevyIntegral():
+                return self._over_sizes(term)
             case tm.Alias():
                 name = self.letters.of(term.abbreviation)
                 return self.applied(name, term.arguments) if term.arguments else Piece(name)
@@ -262,11 +266,20 @@ class Formulas(Algebra):
         )
         with self.binding(term, POINTS if spatial else TIMES), self.setting(averaged=True):
             closing = self._differential(term.integrator)
-            if is_negative(term.body):
-                body = rf"{self.fenced(self.text(term.body))}\,{closing}"
-            else:
-                body = self.product(Mul.make_args(term.body), closing, not term.is_lebesgue).text
+            body = self._integrand(term.body, closing, not term.is_lebesgue)
         return Piece(rf"\int{limits} {body}", Level.OPEN)
+
+    def _over_sizes(self, term: Any) -> Piece:
+        if term.body == 1:
+            return Piece(rf"{self.text(term.against)}(\mathbb{{R}})")
+        with self.binding(term, ("y", "z", *POINTS)), self.setting(averaged=True):
+            closing = f"{self.text(term.against)}({self._differential(term.variable)})"
+            return Piece(rf"\int {self._integrand(term.body, closing, False)}", Level.OPEN)
+
+    def _integrand(self, body: Expr, closing: str, is_stochastic: bool) -> str:
+        if is_negative(body):
+            return rf"{self.fenced(self.text(body))}\,{closing}"
+        return self.product(Mul.make_args(body), closing, is_stochastic).text
 
     def _big_operator(self, term: Any) -> Piece:
         sign = r"\prod" if isinstance(term, tm.JumpProduct) else r"\sum"

@@ -11,7 +11,7 @@ from sympy import Symbol
 from symcalc import terms as tm
 from symcalc.latex.reader import claims
 from symcalc.latex.reader.contradictions import refuse_contradiction
-from symcalc.latex.reader.declarations import definitions, names, statements
+from symcalc.latex.reader.declarations import definitions, levy, names, statements
 from symcalc.latex.reader.declarations.arguments import Arguments
 from symcalc.latex.reader.declarations.phrases import Phrase
 from symcalc.latex.reader.document import Document
@@ -26,6 +26,7 @@ _RULES: dict[str, Callable[[Arguments, Phrase], None]] = {
     "function": names.function,
     "brownian": names.brownian,
     "poisson": names.poisson,
+    "levy": levy.declare,
     "process": names.process,
     "variable": names.variable,
     "random variable": names.variable,

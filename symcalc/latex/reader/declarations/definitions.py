@@ -19,7 +19,7 @@ from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
 
 Equation = tuple[Tokens, Token, Tokens]
-_LAWS = (tm.Dynamics, tm.Brownian, tm.Poisson)
+_LAWS = (tm.Dynamics, tm.Brownian, tm.Poisson, tm.Levy)
 
 
 def define(p: Arguments, phrase: Phrase) -> None:

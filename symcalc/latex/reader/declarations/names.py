@@ -83,7 +83,7 @@ def brownian(p: Arguments, phrase: Phrase) -> None:
     if said is not None and tied is None and statements.words(said) != "independent":
         raise said.fault(r"write 'correlation \rho' here")
     p.scope.model.brownians(names, p.correlations(tied, len(names)))
-    _move(p.scope.model, tm.Brownian, p.filtration(ends.get("in")))
+    move(p.scope.model, tm.Brownian, p.filtration(ends.get("in")))
 
 
 def poisson(p: Arguments, phrase: Phrase) -> None:
@@ -94,7 +94,7 @@ def poisson(p: Arguments, phrase: Phrase) -> None:
         raise phrase.fault(r"write 'poisson N: intensity \lambda'")
     for name in _listed(p, heads, timed=True)[0]:
         p.scope.model.poisson(name, p.process(rate))
-        _move(p.scope.model, tm.Poisson, p.filtration(ends.get("in")))
+        move(p.scope.model, tm.Poisson, p.filtration(ends.get("in")))
 
 
 def process(p: Arguments, phrase: Phrase) -> None:
@@ -118,6 +118,10 @@ def random_time(p: Arguments, phrase: Phrase) -> None:
     phrase, ends = phrase.endings("in")
     heads, said = phrase.at_colon()
     model, filtration = p.scope.model, p.filtration(ends.get("in"))
+    if surplus := (said.after(r"ruin\s+of") if said and not ends else None):
+        for name in _listed(p, heads)[0]:
+            model.ruin_time(p.process(surplus), name)
+        return
     rate = said.after("cox") if said else None
     stops = said is not None and statements.words(said) == "stopping time"
     reached = said.after("first") if said and not ends else None
@@ -212,7 +216,7 @@ def _lettered(tokens: Tokens, table: dict[Any, Any], owner: Token) -> str:
     return name.fontless.base if len(tokens) == len(name.fontless.base) == 1 else latex
 
 
-def _move(model: Model, kind: type, filtration: tm.Filtration) -> None:
+def move(model: Model, kind: type, filtration: tm.Filtration) -> None:
     """Let the driver that was declared last be one of another filtration."""
     if filtration != tm.F:
         last: Any = model.stated(kind)[-1]

@@ -199,7 +199,7 @@ def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
     """The statements that are otherwise made by declaring a name."""
     if (
         said.after(
-            r"stopping\s+time|cox|first|last|honest|equivalent\s+law|poisson|increment|density"
+            r"stopping\s+time|cox|first|ruin\s+of|last|honest|equivalent\s+law|poisson|increment|density"
         )
         is None
     ):
@@ -224,6 +224,8 @@ def _law(p: Arguments, subject: Phrase, said: Phrase) -> tm.Statement | None:
         return tm.Cox(p.name(subject, tm.RandomTime, "a random time"), hazard, filtration)
     if (rest := said.after("first")) is not None:
         return tm.hitting(p.name(subject, tm.RandomTime, "a random time"), condition(p, rest))
+    if (rest := said.after(r"ruin\s+of")) is not None:
+        return tm.Ruin(p.name(subject, tm.RandomTime, "a random time"), p.process(rest))
     if (rest := said.after("last")) is not None:
         time = p.name(subject, tm.RandomTime, "a random time")
         return tm.LastPassage(time, tm.last_visit(*last_condition(p, rest)))

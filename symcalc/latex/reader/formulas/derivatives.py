@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _PARTIAL = r"\partial"
 _TIMES = ("t", "s", "u", "T", r"\tau")
-_LAWS = (tm.Dynamics, tm.Cox, tm.Poisson, tm.Brownian, tm.Density)
+_LAWS = (tm.Dynamics, tm.Cox, tm.Poisson, tm.Levy, tm.LevyDensity, tm.Ruin, tm.Brownian, tm.Density)
 
 
 def partial(p: Parser, cursor: Cursor) -> Expr:

@@ -9,7 +9,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, shown, texts, walk
-from symcalc.latex.reader.formulas import differentials, lookup, processes
+from symcalc.latex.reader.formulas import differentials, jump_sizes, lookup, processes
 from symcalc.latex.reader.scope import Name, name_of, written_name
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
@@ -26,8 +26,11 @@ _LINES = {
 
 def integral(p: Parser, cursor: Cursor) -> Expr:
     head = cursor.take()
-    lower, upper, ends = _limits(p, head, cursor.scripts())
+    scripts = cursor.scripts()
     found = _find_differential(p, cursor.tokens, cursor.at)
+    if found is not None and jump_sizes.closing(p, cursor.tokens, found[1]):
+        return jump_sizes.integral(p, head, scripts, cursor, found[1])
+    lower, upper, ends = _limits(p, head, scripts)
     if found is None:
         hint = r"; d is declared, so write \mathrm{d}" if p.meaning(Name("d")) is not None else ""
         raise Unreadable(head, f"this integral has no differential{hint}")
@@ -81,12 +84,16 @@ def _is_time(p: Parser, tokens: Tokens) -> bool:
 
 def _find_differential(p: Parser, tokens: Tokens, at: int) -> tuple[Cursor, int] | None:
     """A cursor after the first d that no inner integral takes, and the place of its token."""
-    inner = 0
+    inner, passed = 0, at
     for k in range(at, len(tokens)):
         token = tokens[k]
         cursor = None
+        if k < passed:
+            continue
         if token.text == r"\int":
             inner += 1
+        elif (measure := jump_sizes.closing(p, tokens, k)) is not None:
+            cursor, passed = Cursor(measure[1], token), measure[2]
         elif p.is_differential(tokens, k):
             cursor = Cursor(tokens, token)
             cursor.at = k + 1

@@ -14,6 +14,7 @@ from symcalc.latex.reader.formulas import (
     differentials,
     elementary,
     expectations,
+    jump_sizes,
     lookup,
     processes,
 )
@@ -21,7 +22,7 @@ from symcalc.latex.reader.formulas.context import DIFFERENTIALS
 from symcalc.latex.reader.scope import name_of
 from symcalc.latex.reader.suggestions import undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
-from symcalc.terms import Abbreviation, Alias, Function, Left, Path, Process, fresh
+from symcalc.terms import Abbreviation, Alias, Function, Left, LevyMeasure, Path, Process, fresh
 
 if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
@@ -42,6 +43,8 @@ def named(p: Parser, cursor: Cursor) -> Expr:
         raise undeclared(head, scripts, cursor)
     if isinstance(meaning, Process):
         return processes.value(p, meaning, head, rest, cursor)
+    if isinstance(meaning, LevyMeasure):
+        return p.raised(jump_sizes.mass(p, meaning, head, cursor), rest + cursor.scripts())
     if is_function:
         return _applied(p, meaning, head, rest, cursor)
     if any(each.text != "^" and shown([each], tight=True) not in ("_{+}", "_{-}") for each in rest):
