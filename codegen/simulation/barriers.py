@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 from sympy import Add, Expr, Mul, S, exp, log
 
-from codegen.simulation.laws import NODE, Equation, Law, Motion, Passage, Source
+from codegen.simulation.laws import NODE, Equation, LastVisit, Law, Motion, Passage, Source
 from symcalc import terms as tm
 
 Laws = Mapping[Source, Law]
@@ -29,13 +29,17 @@ def covariance(laws: Laws, first: Loadings, second: Loadings) -> Expr:
 
 def with_bridges(laws: Laws) -> dict[Source, Law]:
     """The laws, with the variance and the exposures of each barrier time filled in."""
-    return {x: _bridged(laws, law) if isinstance(law, Passage) else law for x, law in laws.items()}
+    return {x: _bridged(laws, law) for x, law in laws.items()}
 
 
-def _bridged(laws: Laws, law: Passage) -> Passage:
+def _bridged(laws: Laws, law: Law) -> Law:
+    if not isinstance(law, Passage | LastVisit):
+        return law
     distance = _straightened(laws, law.distance)
     own = _loadings(laws, distance)
     variance = covariance(laws, own, own)
+    if isinstance(law, LastVisit):
+        return replace(law, distance=distance, variance=variance)
     exposures = {}
     for process in (x for x in laws if isinstance(x, tm.Named)):
         logarithmic = _is_geometric(laws, process)

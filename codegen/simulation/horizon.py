@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Expr
 
 from codegen.simulation.arrays import switching_points
-from codegen.simulation.laws import NODE, NOW, NotSimulable, expressions
+from codegen.simulation.laws import NODE, NOW, LastVisit, NotSimulable, expressions
 from codegen.simulation.paths import Grid, Paths, draw
 from codegen.simulation.problem import Problem
 from symcalc import terms as tm
@@ -27,9 +27,10 @@ def choose_grid(problem: Problem, steps: int, seed: int) -> tuple[Grid, bool]:
     laws = [part for law in system.laws.values() for part in expressions(law)]
     times = _read_times([*payoffs, *laws])
     times.update(*(switching_points(x, lambda y: isinstance(y, tm.RandomTime)) for x in payoffs))
+    times.update(x.horizon for x in system.laws.values() if isinstance(x, LastVisit))
+    times.update(time for _, time in system.states)
     last = max((x for x in times if system.start < x < math.inf), default=system.start + 1)
     times.update(*(switching_points(x, lambda y: y in (NOW, NODE)) for x in laws))
-    times.update(time for _, time in system.states)
 
     def cells(a: float, b: float, count: float) -> list[float]:
         inside = sorted({a, b, *(x for x in times if a < x < b)})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -50,13 +50,13 @@ class Setting:
             else:
                 states[meaning] = value
         self._add_determined_constants()
-        self.states = {self._put(meaning): value for meaning, value in states.items()}
+        self.states = {self.put(meaning): value for meaning, value in states.items()}
 
-    def fix(self, term: Any) -> Any:
-        """The term with no constant, declared function or given state left in it."""
-        fixed = tm.substitute(self._put(term), self.states)
+    def fix(self, term: Any, keep: Set[Symbol] = frozenset()) -> Any:
+        """The term with no constant, declared function or given state left in it, bar `keep`."""
+        fixed = tm.substitute(self.put(term), self.states)
         functions = [x for x in tm.subterms(fixed) if isinstance(x, tm.Function)]
-        for unknown in *tm.ordered(tm.free(fixed)), *functions:
+        for unknown in *tm.ordered(tm.free(fixed) - keep), *functions:
             raise self._missing(unknown)
         return fixed
 
@@ -73,7 +73,8 @@ class Setting:
                 return value
         raise self._missing(origin)
 
-    def _put(self, term: Any) -> Any:
+    def put(self, term: Any) -> Any:
+        """The term with the constants and functions put in, but not the states."""
         return tm.unfold(tm.substitute(tm.unfold(term), self._constants))
 
     def _equations(self) -> list[tuple[Expr, Expr]]:
@@ -84,7 +85,7 @@ class Setting:
         """A hypothesis such as `mu = r + q` gives a value to a constant that has none."""
         for known, value in self._equations():
             if isinstance(known, Symbol) and known not in self._constants:
-                number = self._put(value)
+                number = self.put(value)
                 if number.is_number:
                     self._constants[known] = number
                     return self._add_determined_constants()

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
@@ -80,7 +80,28 @@ class Passage:
     exposures: Mapping[tm.Named, tuple[Expr, bool]] = field(default_factory=dict)
 
 
-Law = Motion | Counter | Equation | CoxTime | Passage
+@dataclass(frozen=True)
+class LastVisit:
+    """The last time up to `horizon` at which the diffusion `distance` is zero, or else 0."""
+
+    distance: Expr
+    horizon: float
+    variance: Expr = S.Zero
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A time with the `survival` function of `NODE`, given the times for which symbols stand.
+
+    With a `value` it is not drawn, but known.
+    """
+
+    survival: Expr
+    given: tuple[tuple[Symbol, tm.RandomTime], ...]
+    value: float | None = None
+
+
+Law = Motion | Counter | Equation | CoxTime | Passage | LastVisit | Drawn
 
 
 def expressions(law: Law) -> Iterator[Expr]:
@@ -88,6 +109,8 @@ def expressions(law: Law) -> Iterator[Expr]:
     for value in vars(law).values():
         if isinstance(value, Expr):
             yield value
+    if isinstance(law, Drawn):
+        yield from (time for _, time in law.given)
     if isinstance(law, Equation):
         for driver, integrand in (*law.noises, *law.jumps):
             yield driver(NODE) if isinstance(driver, tm.Named) else driver

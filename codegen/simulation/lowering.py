@@ -12,12 +12,14 @@ from sympy import Add, Expr, Max, Min, Pow, S, Symbol
 from codegen.simulation.barriers import covariance
 from codegen.simulation.increments import Increments, increments, left_limit, separated
 from codegen.simulation.inputs import Setting
+from codegen.simulation.joint import drawn
 from codegen.simulation.laws import (
     NODE,
     NOW,
     Counter,
     CoxTime,
     Equation,
+    LastVisit,
     Law,
     Motion,
     NotSimulable,
@@ -28,6 +30,7 @@ from codegen.simulation.laws import (
 from symcalc import terms as tm
 
 _MOST_SUMMANDS = 5000
+_DECLARES_ONE = (tm.Poisson, tm.Dynamics, tm.Cox, tm.Hitting, tm.LastPassage)
 
 
 class Lowering:
@@ -37,7 +40,7 @@ class Lowering:
         self.setting = setting
         self.laws: dict[Source, Law] = {}
         self._begun: set[Source] = set()
-        self._integrals: dict[Any, tm.Named] = {}
+        self._integrals: dict[Any, Source] = {}
 
     def lower(self, term: Any) -> Any:
         """The term in plain functions of named processes and random times."""
@@ -48,7 +51,9 @@ class Lowering:
         if isinstance(term, tm.Integral):
             return self._integral(term)
         if isinstance(term, tm.Sum):
-            return self._sum(term)
+            return self.lower(written_out(term))
+        if isinstance(term, tm.LastZero):
+            return self._track(term, lambda _: self._last_visit(term), tm.RandomTime)
         if isinstance(term, tm.Frozen):
             u, body = term.open()
             return tm.substitute(self.lower(body), {u: self.lower(term.point)})
@@ -102,8 +107,7 @@ class Lowering:
         for stated in self.setting.model.hypotheses:
             if isinstance(stated, tm.Brownian) and source in stated.processes:
                 return stated
-            names_one = isinstance(stated, tm.Poisson | tm.Dynamics | tm.Cox | tm.Hitting)
-            if names_one and stated.args[0] == source:
+            if isinstance(stated, _DECLARES_ONE) and stated.args[0] == source:
                 return stated
         return None
 
@@ -125,9 +129,21 @@ class Lowering:
             return CoxTime(tm.substitute(self.lower(fix(stated.hazard)(NOW)), {NOW: NODE}))
         if isinstance(stated, tm.Hitting):
             return Passage(self.lower(fix(tm.path(stated.gap))(NODE)))
-        if isinstance(source, tm.RandomTime):
-            raise NotSimulable(f"the random time {source} is neither a Cox nor a barrier time")
-        raise NotSimulable(f"the declarations give no dynamics for the process {source}")
+        if isinstance(stated, tm.LastPassage):
+            return self._last_visit(fix(stated.value))
+        if not isinstance(source, tm.RandomTime):
+            raise NotSimulable(f"the declarations give no dynamics for the process {source}")
+        if (law := drawn(self.setting, source)) is None:
+            raise NotSimulable(f"the declarations give no law for the random time {source}")
+        for _, earlier in law.given:
+            self._require(earlier)
+        return replace(law, survival=self.lower(law.survival))
+
+    def _last_visit(self, term: tm.LastZero) -> LastVisit:
+        distance = self.lower(term.open(NODE)[1])
+        if self._jumps(distance):
+            raise NotSimulable(f"the path in {term} may jump")
+        return LastVisit(distance, float(term.horizon))
 
     def _increments(self, integrator: Expr, u: Symbol) -> Increments:
         def dynamics(process: Any) -> tm.Process | None:
@@ -138,10 +154,10 @@ class Lowering:
 
         return increments(integrator, u, dynamics)
 
-    def _track(self, key: Any, law: Any) -> tm.Named:
-        """The process that stands for an integral; `law` is called with it the first time."""
+    def _track(self, key: Any, law: Any, kind: type = tm.Named) -> Any:
+        """The name that stands for an integral or a time; `law` is called with it at first."""
         if key not in self._integrals:
-            name = self._integrals[key] = tm.Named(f"#{len(self._integrals)}")
+            name = self._integrals[key] = kind(f"#{len(self._integrals)}")
             self._begun.add(name)
             self.laws[name] = law(name)
         return self._integrals[key]
@@ -170,13 +186,6 @@ class Lowering:
 
     def _running(self, pair: sympy.Tuple) -> tm.Named:
         return self._track(pair, lambda name: self._equation(S.Zero, {pair[0]: pair[1]}))
-
-    def _sum(self, term: tm.Sum) -> Expr:
-        if not (term.lower.is_Integer and term.upper.is_Integer):
-            raise NotSimulable(f"the limits of {term} are not fixed whole numbers")
-        if term.upper - term.lower >= _MOST_SUMMANDS:
-            raise NotSimulable(f"a sum has more than {_MOST_SUMMANDS} terms")
-        return Add(*(self.lower(term.open(k)[1]) for k in range(term.lower, term.upper + 1)))
 
     def _equation(self, start: Expr, parts: Increments) -> Equation:
         """The law of a sum of integrals whose integrands are lowered and written in `NOW`."""
@@ -216,6 +225,15 @@ class Lowering:
         law = self._equation(start, {k: tm.substitute(c, clipped) for k, c in parts.items()})
         bases = (tm.substitute(y.base, own) for y in roots)
         return replace(law, truncated=any(x in sympy.Mul.make_args(base) for base in bases))
+
+
+def written_out(term: tm.Sum) -> Expr:
+    """A sum between fixed limits, term by term."""
+    if not (term.lower.is_Integer and term.upper.is_Integer):
+        raise NotSimulable(f"the limits of {term} are not fixed whole numbers")
+    if term.upper - term.lower >= _MOST_SUMMANDS:
+        raise NotSimulable(f"a sum has more than {_MOST_SUMMANDS} terms")
+    return Add(*(term.open(k)[1] for k in range(term.lower, term.upper + 1)))
 
 
 def _is_root(term: Any) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,16 @@ from codegen.simulation.laws import (
     NOW,
     Counter,
     CoxTime,
+    Drawn,
     Equation,
+    LastVisit,
     Law,
     Motion,
     NotSimulable,
     Passage,
     Source,
 )
+from codegen.simulation.timing import crossing, inverse, last_zero
 from symcalc import terms as tm
 
 Step = Callable[[int], None]
@@ -96,10 +100,27 @@ def draw(system: System, grid: Grid, size: int, seed: int, stream: int) -> Noise
             noise.increments[source] = cells(
                 lambda rng, rows, shape, means=means: rng.poisson(means[rows], shape)  # type: ignore[misc]
             )
-        elif isinstance(law, CoxTime | Passage):
+        elif isinstance(law, CoxTime | Passage | LastVisit | Drawn):
             noise.thresholds[source] = own.standard_exponential(size)
             noise.timings[source] = own.standard_normal(size), own.random(size)
+    for (process, time), value in system.states.items():
+        if time > system.start:
+            _tie(system, grid, noise, process, time, value)
     return noise
+
+
+def _tie(
+    system: System, grid: Grid, noise: Noise, motion: Source, end: float, value: float
+) -> None:
+    """Condition on a later value of a Brownian motion: what it misses is spread over the cells."""
+    given = ((t, x) for (p, t), x in system.states.items() if p == motion and t <= system.start)
+    since, known = max(given, default=(0.0, 0.0))
+    ends, own = grid.nodes[1:], system.laws[motion]
+    miss = value - known - noise.increments[motion][(since < ends) & (ends <= end)].sum(axis=0)
+    shares = np.diff(grid.nodes) * ((system.start < ends) & (ends <= end)) / (end - system.start)
+    for source, law in system.laws.items():
+        if isinstance(law, Motion) and isinstance(own, Motion) and law.family == own.family:
+            noise.increments[source] += np.dot(law.loadings, own.loadings) * np.outer(shares, miss)
 
 
 class Paths:
@@ -117,6 +138,8 @@ class Paths:
         self._values: dict[Source, np.ndarray] = {}
         self._lefts: dict[Source, np.ndarray] = {}
         self._misses: list[tuple[Passage, np.ndarray, np.ndarray]] = []
+        self._drawn: dict[Source, np.ndarray] = {}
+        self._last_visits: dict[Source, Callable[[float], np.ndarray]] = {}
 
     def generate(self, system: System) -> Paths:
         """Follow the laws. Where there is feedback a second pass over a cell corrects the first."""
@@ -129,6 +152,11 @@ class Paths:
                 self._values[source] = np.full(shape, np.nan)
                 self._lefts[source] = np.full(shape, np.nan) if jumps else self._values[source]
         for group, feedback in system.stages:
+            if any(isinstance(system.laws[x], LastVisit | Drawn) for x in group):
+                if feedback:
+                    raise NotSimulable(f"{group[0]} depends on its own future")
+                self._place(group[0], system.laws[group[0]])
+                continue
             processes = [x for x in group if x in self._values]
             ordered = processes + [x for x in group if x in self.times]
             steps = [self._stepper(x, system) for x in ordered]
@@ -144,6 +172,8 @@ class Paths:
         return np.broadcast_to(value, self.noise.size)
 
     def arrival(self, time: tm.RandomTime, compared: bool) -> np.ndarray:
+        if time in self._last_visits:
+            return self._last_visits[time](self.horizon)
         times = self.times[time]
         return np.where(times > self.horizon, np.inf if compared else self.horizon, times)
 
@@ -169,6 +199,32 @@ class Paths:
         if not left:
             value += (share > 0) * (values[k, each] - limit)
         return np.where((share >= 0) & (share <= 1), value, np.nan)
+
+    def _place(self, source: Source, law: Any) -> None:
+        """A time that is not found step by step."""
+        threshold, nodes = self.noise.thresholds[source], self.grid.nodes
+        if isinstance(law, Drawn):
+            at, survival = {x: self._drawn[time] for x, time in law.given}, formula(law.survival)
+            times = self._drawn[source] = (
+                inverse(lambda u: survival(self, {**at, NODE: u}), np.exp(-threshold))
+                if law.value is None
+                else np.full(len(threshold), law.value)
+            )
+            self.times[source] = np.where(times <= nodes[-1], times, np.inf)
+            return
+        distance, variance, zero = formula(law.distance), formula(law.variance), 0 * threshold
+        cells = [next(self._ends(k)) for k in range(len(nodes) - 1)]
+        spreads = np.array([variance(self, at) + zero for at in cells]) * np.diff(nodes)[:, None]
+        distances = np.array([distance(self, {NODE: node}) + zero for node in nodes])
+        if np.isnan(distances).any():
+            raise NotSimulable(f"the path whose last zero is {source} is undefined")
+
+        @cache
+        def as_of(horizon: float) -> np.ndarray:
+            seen = nodes[nodes <= min(horizon, law.horizon)]
+            return last_zero(seen, distances, spreads, threshold, self.noise.timings[source])
+
+        self._last_visits[source] = as_of
 
     def _stepper(self, source: Source, system: System) -> Step:
         law = system.laws[source]
@@ -280,20 +336,8 @@ class Paths:
             jumped = np.where(distance(self, last) > 0, np.inf, b - (b - a) * uniform)
             np.copyto(times, jumped, where=waiting)
             hit = np.flatnonzero(waiting & (hazards[k + 1] >= threshold))
-            share = _crossing(x[hit], y[hit], spread[hit], normal[hit], uniform[hit])
+            share = crossing(x[hit], y[hit], spread[hit], normal[hit], uniform[hit])
             times[hit] = np.minimum(a + (b - a) * share, b)
             miss[hit] = np.where(x[hit] > 0, x[hit] + share * (y[hit] - x[hit]), 0.0)
 
         return step
-
-
-def _crossing(x: Any, y: Any, spread: Any, normal: Any, uniform: Any) -> Any:
-    """When, as a share s of the cell, a bridge from x to y first meets 0, given that it does.
-
-    s / (1 - s) is inverse Gaussian, and is drawn by the method of Michael, Schucany and Haas.
-    """
-    mean = x / np.maximum(abs(y), 1e-12 * x)
-    w = mean * normal**2 * spread / (2 * x**2)
-    odds = mean / (1 + w + np.sqrt(w * (2 + w)))
-    odds = np.where(uniform <= mean / (mean + odds), odds, mean**2 / odds)
-    return np.where(x > 0, odds / (1 + odds), 0.0)

@@ -15,8 +15,8 @@ from sympy import Expr, S, Symbol
 
 from codegen.simulation.barriers import with_bridges
 from codegen.simulation.inputs import Setting
-from codegen.simulation.laws import END, NotSimulable, Passage, stages
-from codegen.simulation.lowering import Lowering
+from codegen.simulation.laws import END, Drawn, Motion, NotSimulable, Passage, stages
+from codegen.simulation.lowering import Lowering, written_out
 from codegen.simulation.paths import System
 from symcalc import terms as tm
 from theorems.quantity import Quantity
@@ -61,6 +61,11 @@ class _Poser:
             )
         self.start = times.pop()
         mentioned = [x for event in self.events for x in event.atoms(tm.RandomTime)]
+        # What each sigma-field knows from the start.
+        self.foreseen = [
+            set(getattr(x.field.filtration, "variables", ()))
+            for x in _expectations(setting.put(quantity.definition))
+        ]
         # The closed form holds whatever else has happened, so take it that nothing has.
         revealed = tm.ordered(x for field in fields for x in self._revealed(field.filtration))
         self.events += [tm.Relation(self.start, "<", x) for x in revealed if x not in mentioned]
@@ -71,17 +76,20 @@ class _Poser:
             tm.Indicator(form): 0 for x in self.events for form in (x.negated, x.negated.mirrored)
         }
         combination = self._outside(self.definition, sure)
+        states = self._states()
         laws = with_bridges(self.lowering.laws)
-        system = System(laws, stages(laws), float(self.start), self._states())
+        system = System(laws, stages(laws), float(self.start), states)
         payoffs = {symbol: payoff for payoff, symbol in self.means.items()}
         return Problem(system, payoffs, combination, tuple(self.weights), self.known)
 
     def _outside(self, term: Any, sure: Mapping[Any, int]) -> Any:
         if term in sure:
             return S(sure[term])
+        if isinstance(term, tm.Sum) and _expectations(term):
+            return self._outside(written_out(term), sure)
         if isinstance(term, tm.Expectation) and tm.is_random(term.body):
             if tm.free(term):
-                raise NotSimulable("an expectation stands under an integral or a sum")
+                raise NotSimulable("an expectation stands under an integral")
             seen = self._revealed(term.field.filtration)
             events = [x for x in self.events if not self._hidden(x, seen)]
             weight = tm.indicator(*events) * self._density(term.measure)
@@ -109,9 +117,10 @@ class _Poser:
     def _revealed(self, filtration: tm.Filtration) -> list[tm.RandomTime]:
         if filtration in (tm.F, tm.TRIVIAL):
             return []
-        if isinstance(filtration, tm.Enlarged) and not filtration.variables:
-            return [*self._revealed(filtration.base), *filtration.times]
-        raise NotSimulable(f"{filtration} is not F enlarged with random times")
+        if isinstance(filtration, tm.Enlarged) and all(x.is_number for x in filtration.variables):
+            open_times = (x for x in filtration.times if not x.is_number)
+            return [*self._revealed(filtration.base), *open_times]
+        raise NotSimulable(f"{filtration} is not F enlarged with random times or given values")
 
     def _hidden(self, event: tm.Relation, seen: list[tm.RandomTime]) -> bool:
         """Whether an event speaks of a time that the sigma-field does not show."""
@@ -130,12 +139,28 @@ class _Poser:
     def _states(self) -> dict[tuple[tm.Named, float], float]:
         states = {}
         for state, value in self.setting.states.items():
-            plain = isinstance(state, tm.Value) and isinstance(state.process, tm.Named)
-            if not (plain and state.time.is_number and state.time <= self.start):
+            if not self._can_be_given(state, value):
                 raise NotSimulable(f"paths cannot be started from a given value of {state}")
+            if isinstance(state, tm.RandomTime):
+                continue
             if state.time > 0 and state.process in self.lowering.laws:
                 states[state.process, float(state.time)] = float(value)
+        if sum(time > float(self.start) for _, time in states) > 1:
+            raise NotSimulable("paths cannot be tied to more than one later value")
         return states
+
+    def _can_be_given(self, state: Expr, value: Expr) -> bool:
+        """A past value, a past time with a joint law, or a foreseen value of a Brownian motion."""
+        if isinstance(state, tm.RandomTime):
+            law = self.lowering.laws[self.lowering.lower(state)]
+            return isinstance(law, Drawn) and bool(value <= self.start)
+        if not (isinstance(state, tm.Value) and isinstance(state.process, tm.Named)):
+            return False
+        if not state.time.is_number or state.time <= self.start:
+            return bool(state.time.is_number)
+        self.lowering.lower(state)
+        is_motion = isinstance(self.lowering.laws.get(state.process), Motion)
+        return is_motion and all(state in x for x in self.foreseen)
 
 
 def _expectations(term: Any) -> list[tm.Expectation]:

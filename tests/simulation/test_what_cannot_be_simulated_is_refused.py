@@ -1,20 +1,28 @@
+from functools import partial
+
 import pytest
 import sympy
 
 from codegen.simulation import Agreement, NotSimulable, simulate
 from symcalc.errors import SymcalcError
 from symcalc.model.model import Model
-from symcalc.terms import E, d, probability
+from symcalc.terms import E, d, equal, last_visit, probability
 from tests.simulation.models import defined
+
+
+def equal_to_the_time(process, t):
+    return equal(process(t), t)
+
 
 CASES = {
     "no dynamics for the process X": lambda m, W: E(m.process("X")(1)),
     "no law for the variable Y": lambda m, W: E(m.variable("Y")),
-    "neither a Cox nor a barrier time": lambda m, W: probability(m.random_time() > 1),
+    "no law for the random time": lambda m, W: probability(m.random_time() > 1),
     "is not an expectation": lambda m, W: W(1),
     "a simulation inside each path": lambda m, W: E(E(W(2), m.F(1)) ** 2),
     "one and the same": lambda m, W: E(W(3), m.F(1)) - E(W(3), m.F(2)),
     "not F enlarged with random times": lambda m, W: E(W(1), m.enlargement("G", initial=[W(2)])(0)),
+    "may jump": lambda m, W: E(last_visit(partial(equal_to_the_time, m.poisson("N", 1)), 1)),
     "give mu=VALUE": lambda m, W: E(m.constant("mu") * W(1)),
     "give S_0=VALUE": lambda m, W: E(m.sde("S", lambda S: d(W))(1)),
     "undefined or infinite": lambda m, W: E(sympy.log(W(1))),
