@@ -3,7 +3,7 @@
 from sympy import Min, exp
 
 from symcalc import Has, d, equal, indicator, integral, probability
-from symcalc.terms import path
+from symcalc.terms import Derivative, fresh, path
 from tests.errata.record import BJR, JEANBLANC, erratum
 
 ERRATA = []
@@ -99,3 +99,23 @@ def protection_paid_out(m):
         Has(lambda u, x=x: x * indicator(tau <= u) - delta * lam * Min(u, tau), "martingale", full)
         for x in (-delta, delta)
     ]
+
+
+@erratum(ERRATA, "migration.girsanov_intensities", BJR, "after Prop. 4.8")
+def intensity_under_the_wrong_measure(m):
+    """The old intensity is said to hold under the new measure too, whose density is L."""
+    tau1, tau2 = m.cox_time(1, "tau1"), m.cox_time(1, "tau2")
+    full = m.enlargement("G", tau1, tau2)
+    M = m.define("M", lambda u: indicator(tau1 <= u) - Min(u, tau1))
+    exposure = path(lambda u: integral(lambda v: indicator(tau2 < v, v <= tau1), 0, u))
+    L = m.define("L", lambda u: (1 + indicator(tau2 < tau1, tau1 <= u)) * exp(-exposure(u)))
+    return [Has(x, "local martingale", full) for x in (lambda u: M(u) * L(u), M)]
+
+
+@erratum(ERRATA, "twodefaults.norros", JEANBLANC, "after Prop. 3.1.6 and Lemma 4.3.4")
+def first_jump_given_the_second(m):
+    """For the first two jumps of a Poisson process, the chance that the first comes after t, given
+    that the second is at s, is put as that of the complement."""
+    (t, s), lam, y = m.times("t < s"), m.constant("lam", positive=True), fresh()
+    now, start = (Derivative(y, exp(-lam * y) * (1 + lam * (y - x)), s) for x in (t, 0))
+    return equal(now / start, t / s), equal(now / start, 1 - t / s)

@@ -1,6 +1,6 @@
 """Misprints in hazard processes, recovery and the Azema supermartingale."""
 
-from sympy import exp
+from sympy import Min, exp
 
 from symcalc import E, F, Has, P, always, d, equal, indicator, integral, probability
 from symcalc.terms import ContinuousMartingales, DualProjection, Exponential, Projection, path
@@ -119,3 +119,54 @@ def sign_in_the_multiplicative_decomposition(m):
     m.assume(Has(Z, "positive"), Has(A, "continuous"))
     Gamma = m.define("Gamma", lambda t: integral(lambda u: 1 / Z.left(u), 0, t, A))
     return [Has(lambda t, k=k: Z(t) * exp(k * Gamma(t)), "local martingale") for k in (-1, 1)]
+
+
+@erratum(ERRATA, "enlargement.compensator", JEANBLANC, "Lemma 8.5.2")
+def sign_of_the_compensator(m):
+    """The compensator is the integral of dD / D, which decreases. Here D is exp(-lam t)."""
+    lam = m.constant("lam", positive=True)
+    tau, D = m.cox_time(lam), m.define("D", lambda t: exp(-lam * t))
+    full = m.enlargement("G", tau)
+
+    def compensated(sign):
+        return lambda t: (
+            indicator(tau <= t) - sign * integral(lambda u: 1 / D(u), 0, Min(t, tau), D)
+        )
+
+    return [Has(compensated(sign), "martingale", full) for sign in (1, -1)]
+
+
+@erratum(ERRATA, "hazard.density_of_tau", BJR, "Sec. 3.1, after (4)", scan=True)
+def law_under_the_new_measure(m):
+    """The new law of the default time is the mean of h(tau) over the complementary event."""
+    t, tau, h = m.t, m.cox_time(1), path(lambda u: 2 * exp(-u))
+    law = integral(lambda u: h(u) * exp(-u), 0, t)
+    return [equal(E(indicator(x) * h(tau)), law) for x in (tau >= t, tau <= t)]
+
+
+@erratum(ERRATA, "hazard.numeraire_change", BJR, "after Def. 3.7")
+def inverted_density(m):
+    """The numeraire is B / eta, which is not a price. It must be B eta. Here B is 1."""
+    t, beta, W = m.t, m.constant("beta"), m.brownian("W")
+    eta = m.define("eta", lambda t: exp(-beta * W(t) - beta**2 * t / 2))
+    return equal(E(1 / eta(t)), 1), equal(E(eta(t)), 1)
+
+
+@erratum(ERRATA, "hazard.numeraire_change", BJR, "Lemma 3.12", scan=True)
+def preprice_under_the_wrong_measure(m):
+    """The preprice of one numeraire is taken under its own measure. Here the other one is 1, and
+    the claim pays 1 on survival."""
+    T, tau = m.time("T"), m.cox_time(1)
+    alive = indicator(T < tau)
+    alpha = m.define("alpha", (1 + alive) / 2)
+    preprices = E(alpha**2) / E(alpha), E(alpha)
+    return [equal(E(alive), E(alpha) * E(alive) / x) for x in preprices]
+
+
+@erratum(ERRATA, "hazard.cds_spread", BJR, "Sec. 3.2, A Practical Example")
+def range_of_the_forward_spread(m):
+    """The forward spread is integrated over the past, and not up to maturity."""
+    (t, T), s = m.times("t <= T"), m.function("s", nonnegative=True)
+    tau = m.cox_time(s)
+    bond = probability(tau > T, given=m.enlargement("G", tau)(t))
+    return [equal(bond, indicator(t < tau) * exp(-integral(s, *x))) for x in ((0, t), (t, T))]

@@ -1,8 +1,8 @@
 """Misprints in initial enlargements, last passage times and the insider's portfolio."""
 
-from sympy import Abs, Min, exp, log, oo, pi, sign, sqrt
+from sympy import Abs, Min, exp, log, oo, pi, sqrt
 
-from symcalc import E, F, Has, NormalCdf, NormalPdf, P, d, equal, indicator, integral, probability
+from symcalc import E, F, NormalCdf, NormalPdf, P, d, equal, indicator, integral, probability
 from symcalc import terms as tm
 from tests.errata.record import JEANBLANC, erratum
 from theorems.rules.shapes import survival
@@ -84,23 +84,14 @@ def pseudo_stopping(m):
     ]
 
 
-@erratum(ERRATA, "enlargement.last_zero", JEANBLANC, "Example 8.8.14", refuted=False)
+@erratum(ERRATA, "enlargement.last_zero", JEANBLANC, "Example 8.8.14")
 def drift_after_the_last_zero(m):
-    """The drift after the last zero lacks the division by the root of the time left."""
-    W, U = m.brownian("W"), m.time("U")
-    m.assume(U < 1)
-    tau = m.last_time(lambda t: equal(W(t), 0), until=1)
-    full, y = m.enlargement("G", tau), m.define("y", lambda t: Abs(W(t)) / sqrt(1 - t))
-
-    def claim(scale):
-        def pull(u):
-            before = indicator(u <= tau) / (NormalCdf(y(u)) - 1) / sqrt(1 - u)
-            after = 2 * indicator(tau < u) / (2 * NormalCdf(y(u)) - 1) * scale(u)
-            return sign(W(u)) * NormalPdf(y(u)) * (before + after)
-
-        return Has(lambda t: W(t) - integral(pull, 0, t), "local martingale", full, P, U)
-
-    return claim(lambda _: 1), claim(lambda u: 1 / sqrt(1 - u))
+    """The drift after the last zero, which is the slope of log(1 - Z) in W, lacks the division by
+    the root of the time left, s. Here W is at w > 0."""
+    (w, s), x = m.constants("w s", positive=True), tm.fresh()
+    drift = tm.Derivative(x, log(2 * NormalCdf(x / sqrt(s)) - 1), w)
+    ratio = 2 * NormalPdf(w / sqrt(s)) / (2 * NormalCdf(w / sqrt(s)) - 1)
+    return equal(drift, ratio), equal(drift, ratio / sqrt(s))
 
 
 def _kernel(nu, y, s):
@@ -153,14 +144,14 @@ def drift_on_the_atom(m):
     return [equal(tm.Derivative(b, log(atom), 0), x * ratio) for x in (1, -1)]
 
 
-@erratum(ERRATA, "enlargement.last_passage_diffusion", JEANBLANC, "Lemma 8.10.6", refuted=False)
+@erratum(ERRATA, "enlargement.last_passage_diffusion", JEANBLANC, "Lemma 8.10.6")
 def scale_of_local_time(m):
     """The local time of W at the level alpha = (a - x) / sigma is divided by 2 alpha, where it must
-    be multiplied by sigma / 2a. Here x = 3 and a = sigma = 1."""
-    t, W = m.t, m.brownian("W")
+    be multiplied by sigma / 2a. Here x = 3 and a = sigma = 1, and the means of both sides are taken
+    at time 1, that of the local time by Tanaka's formula."""
+    W = m.brownian("W")
     Z = m.define("Z", lambda t: Min(3 + W(t), 1))
-    noise, L = indicator(W(t) < -2) * d(W), tm.local_time(W, -2)
-    return [equal(d(Z), noise - d(L) / k) for k in (-4, 2)]
+    return [equal(1 - E(Z(1)), (E(Abs(W(1) + 2)) - 2) / k) for k in (-4, 2)]
 
 
 @erratum(ERRATA, "enlargement.deflator", JEANBLANC, "Sec. 8.11")
@@ -170,3 +161,23 @@ def sign_after_an_honest_time(m):
     t, W, k = m.t, m.brownian("W"), m.constant("k", positive=True)
     S = m.define("S", lambda t: W(t) - k * t)
     return [equal(E(S(t) * exp(x * k * W(t) - k**2 * t / 2)), 0) for x in (-1, 1)]
+
+
+@erratum(ERRATA, "enlargement.last_passage_diffusion", JEANBLANC, "after (8.10.1)", scan=True)
+def atom_at_zero(m):
+    """The mass of the last passage time at 0 is given as the chance of reaching the level, and is
+    that of missing it. Here the diffusion is 1 + t / 2 + W, and the level is 0."""
+    W = m.brownian("W")
+    reached = probability(tm.running_maximum(lambda t: exp(-t / 2 - W(t)))(oo) > exp(1))
+    return equal(reached, 1 - exp(-1)), equal(1 - reached, 1 - exp(-1))
+
+
+@erratum(ERRATA, "enlargement.deflator", JEANBLANC, "Prop. 8.11.3")
+def deflator_in_a_poisson_filtration(m):
+    """The deflator divides by Z just before a jump plus the jump of m, which may be 0. For half
+    the time of the first jump, Z is as below, and m jumps with it."""
+    t, lam = m.t, m.constant("lam", positive=True)
+    first = m.cox_time(lam, "T1")
+    Z = m.define("Z", lambda t: indicator(t < first) * exp(-lam * t))
+    after = indicator(first <= t) * (Z.left(first) + Z.jump(first))
+    return after + indicator(t < first) > 0, equal(after, 0)

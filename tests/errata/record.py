@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 BJR = "Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk"
 JEANBLANC = "Jeanblanc, Enlargements of Filtrations with Finance in view"
+BACK = "Back, Incomplete and Asymmetric Information in Asset Pricing Theory"
+HIPP = "Hipp, Stochastic Control with Application in Insurance"
+PENG = "Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures"
 
 
 @dataclass(frozen=True)
