@@ -15,7 +15,8 @@ from codegen.simulation.arrays import formula
 from codegen.simulation.horizon import choose_grid
 from codegen.simulation.laws import NotSimulable
 from codegen.simulation.moments import Moments
-from codegen.simulation.paths import Grid, Noise, Paths, draw
+from codegen.simulation.noise import Grid, Noise, draw
+from codegen.simulation.paths import Paths
 from codegen.simulation.problem import Problem, pose
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError

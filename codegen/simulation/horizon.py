@@ -11,7 +11,8 @@ from sympy import Expr
 
 from codegen.simulation.arrays import switching_points
 from codegen.simulation.laws import NODE, NOW, LastVisit, NotSimulable, expressions
-from codegen.simulation.paths import Grid, Paths, draw
+from codegen.simulation.noise import Grid, draw
+from codegen.simulation.paths import Paths
 from codegen.simulation.problem import Problem
 from symcalc import terms as tm
 

@@ -55,9 +55,9 @@ class Setting:
     def fix(self, term: Any, keep: Set[Symbol] = frozenset()) -> Any:
         """The term with no constant, declared function or given state left in it, bar `keep`."""
         fixed = tm.substitute(self.put(term), self.states)
-        functions = [x for x in tm.subterms(fixed) if isinstance(x, tm.Function)]
-        for unknown in *tm.ordered(tm.free(fixed) - keep), *functions:
-            raise self._missing(unknown)
+        for unknown in _unknowns(fixed):
+            if unknown not in keep:
+                raise self._missing(unknown)
         return fixed
 
     def start(self, process: tm.Named) -> Expr:
@@ -86,7 +86,7 @@ class Setting:
         for known, value in self._equations():
             if isinstance(known, Symbol) and known not in self._constants:
                 number = self.put(value)
-                if number.is_number:
+                if not tm.is_random(number) and not _unknowns(number):
                     self._constants[known] = number
                     return self._add_determined_constants()
         return None
@@ -95,6 +95,11 @@ class Setting:
         if unknown in self._names:
             return MissingInput(self._names[unknown])
         return NotSimulable(f"the paths depend on {unknown}, which is not an input")
+
+
+def _unknowns(term: Any) -> list[Any]:
+    functions = [x for x in tm.subterms(term) if isinstance(x, tm.Function)]
+    return [*tm.ordered(tm.free(term)), *functions]
 
 
 def _variables(function: tm.Function) -> dict[str, Symbol]:

@@ -45,10 +45,19 @@ class Counter:
 
 
 @dataclass(frozen=True)
+class Compound:
+    """A compound Poisson process. Its Levy measure has a `density` in `NODE` between two sizes."""
+
+    density: Expr
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
 class Equation:
     """A sum of integrals from time 0, whose integrands may read the process itself.
 
-    `noises` pairs a continuous integrator with its integrand, `jumps` a Poisson process or a
+    `noises` pairs a continuous integrator with its integrand, `jumps` a process of jumps or a
     random time. With a `variance` all integrands are relative to the process, and its logarithm
     is stepped. A `truncated` process is read as its positive part.
     """
@@ -73,11 +82,13 @@ class Passage:
     """The first time at which `distance`, a diffusion of that `variance` rate, is not positive.
 
     `exposures` says how far each process moves with a unit of distance, and if in logarithms.
+    A `strict` passage waits until the distance is negative.
     """
 
     distance: Expr
     variance: Expr = S.Zero
     exposures: Mapping[tm.Named, tuple[Expr, bool]] = field(default_factory=dict)
+    strict: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,7 +112,7 @@ class Drawn:
     value: float | None = None
 
 
-Law = Motion | Counter | Equation | CoxTime | Passage | LastVisit | Drawn
+Law = Motion | Counter | Compound | Equation | CoxTime | Passage | LastVisit | Drawn
 
 
 def expressions(law: Law) -> Iterator[Expr]:
@@ -115,6 +126,10 @@ def expressions(law: Law) -> Iterator[Expr]:
         for driver, integrand in (*law.noises, *law.jumps):
             yield driver(NODE) if isinstance(driver, tm.Named) else driver
             yield integrand
+
+
+def has_jumps(law: Law | None) -> bool:
+    return isinstance(law, Counter | Compound) or (isinstance(law, Equation) and bool(law.jumps))
 
 
 def sources(expression: Expr) -> list[Source]:

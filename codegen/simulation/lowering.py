@@ -16,6 +16,7 @@ from codegen.simulation.joint import drawn
 from codegen.simulation.laws import (
     NODE,
     NOW,
+    Compound,
     Counter,
     CoxTime,
     Equation,
@@ -25,12 +26,13 @@ from codegen.simulation.laws import (
     NotSimulable,
     Passage,
     Source,
+    has_jumps,
     sources,
 )
 from symcalc import terms as tm
 
 _MOST_SUMMANDS = 5000
-_DECLARES_ONE = (tm.Poisson, tm.Dynamics, tm.Cox, tm.Hitting, tm.LastPassage)
+_DECLARES_ONE = (tm.Poisson, tm.Levy, tm.Ruin, tm.Dynamics, tm.Cox, tm.Hitting, tm.LastPassage)
 
 
 class Lowering:
@@ -52,6 +54,9 @@ class Lowering:
             return self._integral(term)
         if isinstance(term, tm.Sum):
             return self.lower(written_out(term))
+        if isinstance(term, tm.LevyIntegral):
+            (y, body), (density, *ends) = term.open(), self._density(term.against)
+            return self.lower(tm.Integral(y, body * density(y), y, *ends))
         if isinstance(term, tm.LastZero):
             return self._track(term, lambda _: self._last_visit(term), tm.RandomTime)
         if isinstance(term, tm.Frozen):
@@ -72,8 +77,7 @@ class Lowering:
 
     def _jumps(self, lowered: Expr) -> bool:
         """Whether a path of the expression may be discontinuous."""
-        laws = [self.laws.get(x) for x in sources(lowered)]
-        jumping = (isinstance(x, Counter) or (isinstance(x, Equation) and x.jumps) for x in laws)
+        jumping = (has_jumps(self.laws.get(x)) for x in sources(lowered))
         return any(jumping) or tm.contains(lowered, tm.Indicator)
 
     def _evaluation(self, term: tm.Evaluation) -> Expr:
@@ -123,6 +127,11 @@ class Lowering:
             return _motion(source, stated.processes, fix(stated.correlations))
         if isinstance(stated, tm.Poisson):
             return Counter(self.lower(fix(stated.intensity)(NOW)))
+        if isinstance(stated, tm.Levy):
+            density, lower, upper = self._density(stated.against)
+            return Compound(self.lower(density(NODE)), float(lower), float(upper))
+        if isinstance(stated, tm.Ruin):
+            return Passage(self.lower(fix(stated.surplus)(NODE)), strict=True)
         if isinstance(stated, tm.Dynamics):
             return self._solution(source, source(NOW), self.lower(self.setting.start(source)))
         if isinstance(stated, tm.Cox):
@@ -138,6 +147,16 @@ class Lowering:
         for _, earlier in law.given:
             self._require(earlier)
         return replace(law, survival=self.lower(law.survival))
+
+    def _density(self, measure: tm.LevyMeasure) -> tuple[tm.Process, Expr, Expr]:
+        """The density of a Levy measure, and the ends of its range."""
+        model = self.setting.model
+        ranges = {x.against: (x.lower, x.upper) for x in model.stated(tm.Levy)}
+        for stated in model.stated(tm.LevyDensity):
+            if stated.against == measure:
+                density, lower, upper = map(self.setting.fix, (stated.density, *ranges[measure]))
+                return density, lower, upper
+        raise NotSimulable(f"the declarations give no density for the Levy measure {measure}")
 
     def _last_visit(self, term: tm.LastZero) -> LastVisit:
         distance = self.lower(term.open(NODE)[1])
@@ -202,7 +221,7 @@ class Lowering:
             elif not self._jumps(driver):
                 noises.append((driver, smooth))
             elif isinstance(driver, tm.Value) and isinstance(
-                self.laws.get(driver.process), Counter
+                self.laws.get(driver.process), Counter | Compound
             ):
                 jumps.append((driver.process, integrand))
             else:

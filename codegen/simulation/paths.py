@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -15,112 +14,22 @@ from codegen.simulation.laws import (
     END,
     NODE,
     NOW,
-    Counter,
+    Compound,
     CoxTime,
     Drawn,
     Equation,
     LastVisit,
     Law,
-    Motion,
     NotSimulable,
     Passage,
     Source,
+    has_jumps,
 )
+from codegen.simulation.noise import Grid, Noise, System
 from codegen.simulation.timing import crossing, inverse, last_zero
 from symcalc import terms as tm
 
 Step = Callable[[int], None]
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The times of the nodes, and the number of panels in a quadrature."""
-
-    nodes: np.ndarray
-    panels: int
-
-    def halved(self) -> Grid:
-        middles = (self.nodes[:-1] + self.nodes[1:]) / 2
-        return Grid(np.sort(np.concatenate([self.nodes, middles])), 2 * self.panels)
-
-
-@dataclass(frozen=True)
-class System:
-    """What is generated. All paths share the drivers up to `start`, and the given `states`."""
-
-    laws: Mapping[Source, Law]
-    stages: list[tuple[list[Source], bool]]
-    start: float
-    states: Mapping[tuple[tm.Named, float], float]
-
-
-@dataclass
-class Noise:
-    """All that is random: the drivers' increments per cell, and a few draws per random time."""
-
-    size: int
-    increments: dict[Source, np.ndarray] = field(default_factory=dict)
-    thresholds: dict[Source, np.ndarray] = field(default_factory=dict)
-    timings: dict[Source, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
-
-    def coarsened(self) -> Noise:
-        """The same noise on every other node."""
-        pairs = {source: x[::2] + x[1::2] for source, x in self.increments.items()}
-        return Noise(self.size, pairs, self.thresholds, self.timings)
-
-
-def draw(system: System, grid: Grid, size: int, seed: int, stream: int) -> Noise:
-    """The noise of one chunk. It depends on the seed and the stream alone."""
-    shared, own = (np.random.default_rng([seed, key]) for key in (0, 1 + stream))
-    widths = np.diff(grid.nodes)
-    past = int(np.searchsorted(grid.nodes, system.start))
-
-    def cells(sample: Callable[[np.random.Generator, slice, tuple[int, int]], Any]) -> np.ndarray:
-        values = np.empty((len(widths), size))
-        values[:past] = sample(shared, slice(past), (past, 1))
-        values[past:] = sample(own, slice(past, None), (len(widths) - past, size))
-        return values
-
-    noise = Noise(size)
-    factors: dict[Any, np.ndarray] = {}
-    for source, law in system.laws.items():
-        if isinstance(law, Motion):
-            total = np.zeros((len(widths), size))
-            for key, loading in zip(law.family, law.loadings, strict=True):
-                if loading:
-                    if key not in factors:
-                        factors[key] = cells(lambda rng, rows, shape: rng.standard_normal(shape))
-                    total += loading * np.sqrt(widths)[:, None] * factors[key]
-            noise.increments[source] = total
-        elif isinstance(law, Counter):
-            middles = {NOW: grid.nodes[:-1] + widths / 2}
-            means = (widths * formula(law.intensity)(Paths(grid, noise), middles))[:, None]
-            if not np.all((means >= 0) & (means < 1e15)):
-                raise NotSimulable(f"the intensity of {source} is negative or not finite")
-            noise.increments[source] = cells(
-                lambda rng, rows, shape, means=means: rng.poisson(means[rows], shape)  # type: ignore[misc]
-            )
-        elif isinstance(law, CoxTime | Passage | LastVisit | Drawn):
-            noise.thresholds[source] = own.standard_exponential(size)
-            noise.timings[source] = own.standard_normal(size), own.random(size)
-    for (process, time), value in system.states.items():
-        if time > system.start:
-            _tie(system, grid, noise, process, time, value)
-    return noise
-
-
-def _tie(
-    system: System, grid: Grid, noise: Noise, motion: Source, end: float, value: float
-) -> None:
-    """Condition on a later value of a Brownian motion: what it misses is spread over the cells."""
-    given = ((t, x) for (p, t), x in system.states.items() if p == motion and t <= system.start)
-    since, known = max(given, default=(0.0, 0.0))
-    ends, own = grid.nodes[1:], system.laws[motion]
-    miss = value - known - noise.increments[motion][(since < ends) & (ends <= end)].sum(axis=0)
-    shares = np.diff(grid.nodes) * ((system.start < ends) & (ends <= end)) / (end - system.start)
-    for source, law in system.laws.items():
-        if isinstance(law, Motion) and isinstance(own, Motion) and law.family == own.family:
-            noise.increments[source] += np.dot(law.loadings, own.loadings) * np.outer(shares, miss)
 
 
 class Paths:
@@ -148,7 +57,7 @@ class Paths:
             if isinstance(source, tm.RandomTime):
                 self.times[source] = np.full(self.noise.size, np.inf)
             else:
-                jumps = isinstance(law, Counter) or (isinstance(law, Equation) and law.jumps)
+                jumps = has_jumps(law)
                 self._values[source] = np.full(shape, np.nan)
                 self._lefts[source] = np.full(shape, np.nan) if jumps else self._values[source]
         for group, feedback in system.stages:
@@ -236,7 +145,7 @@ class Paths:
         values, lefts = self._values[source], self._lefts[source]
         if isinstance(law, Equation):
             values[0] = lefts[0] = self.evaluate(law.start)
-            advance = self._equation(source, law, given)
+            advance = self._equation(source, law, given, system.laws)
         else:
             values[0] = lefts[0] = 0
 
@@ -255,7 +164,9 @@ class Paths:
         a, b = self.grid.nodes[k : k + 2]
         return ({NOW: (a + b) / 2, NODE: node} for node in (a, b))
 
-    def _equation(self, source: Source, law: Equation, given: Mapping[int, float]) -> Step:
+    def _equation(
+        self, source: Source, law: Equation, given: Mapping[int, float], laws: Mapping[Source, Law]
+    ) -> Step:
         """Euler's scheme with a trapezoidal drift; full truncation where there is a root."""
         values, lefts = self._values[source], self._lefts[source]
         drift = formula(law.drift)
@@ -286,7 +197,9 @@ class Paths:
                     at = dict.fromkeys((NOW, NODE), np.where(count, time, end[NODE]))
                 else:
                     count, at = self.noise.increments[cause][k], end
-                size = np.where(count > 0, integrand(self, at), 0.0)
+                size = np.where(count != 0, integrand(self, at), 0.0)
+                if isinstance(laws[cause], Compound):
+                    count, size = 1, count * size  # the jumps of a cell are taken as one
                 state = state + count * size if variance is None else state * (1 + size) ** count
             values[k + 1] = state
 
@@ -331,9 +244,14 @@ class Paths:
             if np.any(np.isnan(x + y) & waiting):
                 raise NotSimulable(f"the distance to the barrier of {source} is undefined")
             chance = np.where((x > 0) & (y > 0), np.exp(-2 * x * y / spread), 1.0)
+            later = distance(self, last)
+            if law.strict:
+                chance = np.where(spread > 0, chance, y < 0)
             hazards.pop(k - 1, None)
             hazards[k + 1] = hazards.get(k, 0.0) - np.log1p(-chance)
-            jumped = np.where(distance(self, last) > 0, np.inf, b - (b - a) * uniform)
+            jumped = np.where(
+                later >= 0 if law.strict else later > 0, np.inf, b - (b - a) * uniform
+            )
             np.copyto(times, jumped, where=waiting)
             hit = np.flatnonzero(waiting & (hazards[k + 1] >= threshold))
             share = crossing(x[hit], y[hit], spread[hit], normal[hit], uniform[hit])

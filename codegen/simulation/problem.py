@@ -17,7 +17,7 @@ from codegen.simulation.barriers import with_bridges
 from codegen.simulation.inputs import Setting
 from codegen.simulation.laws import END, Drawn, Motion, NotSimulable, Passage, stages
 from codegen.simulation.lowering import Lowering, written_out
-from codegen.simulation.paths import System
+from codegen.simulation.noise import System
 from symcalc import terms as tm
 from theorems.quantity import Quantity
 
@@ -59,7 +59,12 @@ class _Poser:
             raise NotSimulable(
                 "the expectations must be conditional on one and the same finite time"
             )
-        self.start = times.pop()
+        self.now = times.pop()
+        # A filtration of random times alone shows nothing of the drivers, so no past is shared.
+        sighted = {_root(field.filtration) != tm.TRIVIAL for field in fields if self.now != 0}
+        if len(sighted) > 1:
+            raise NotSimulable("only some of the expectations are given the reference filtration")
+        self.start = self.now if any(sighted) else S.Zero
         mentioned = [x for event in self.events for x in event.atoms(tm.RandomTime)]
         # What each sigma-field knows from the start.
         self.foreseen = [
@@ -68,7 +73,7 @@ class _Poser:
         ]
         # The closed form holds whatever else has happened, so take it that nothing has.
         revealed = tm.ordered(x for field in fields for x in self._revealed(field.filtration))
-        self.events += [tm.Relation(self.start, "<", x) for x in revealed if x not in mentioned]
+        self.events += [tm.Relation(self.now, "<", x) for x in revealed if x not in mentioned]
 
     def problem(self) -> Problem:
         sure = {tm.Indicator(form): 1 for x in self.events for form in (x, x.mirrored)}
@@ -126,7 +131,9 @@ class _Poser:
         """Whether an event speaks of a time that the sigma-field does not show."""
         self.lowering.lower(event)
         unseen = (x for x in event.atoms(tm.RandomTime) if x not in seen)
-        return any(not isinstance(self.lowering.laws[x], Passage) for x in unseen)
+        return any(
+            self.start != self.now or not isinstance(self.lowering.laws[x], Passage) for x in unseen
+        )
 
     def _density(self, measure: tm.Measure) -> Expr:
         if measure == tm.P:
@@ -153,7 +160,7 @@ class _Poser:
         """A past value, a past time with a joint law, or a foreseen value of a Brownian motion."""
         if isinstance(state, tm.RandomTime):
             law = self.lowering.laws[self.lowering.lower(state)]
-            return isinstance(law, Drawn) and bool(value <= self.start)
+            return isinstance(law, Drawn) and bool(value <= self.now)
         if not (isinstance(state, tm.Value) and isinstance(state.process, tm.Named)):
             return False
         if not state.time.is_number or state.time <= self.start:
@@ -161,6 +168,10 @@ class _Poser:
         self.lowering.lower(state)
         is_motion = isinstance(self.lowering.laws.get(state.process), Motion)
         return is_motion and all(state in x for x in self.foreseen)
+
+
+def _root(filtration: tm.Filtration) -> tm.Filtration:
+    return _root(filtration.base) if isinstance(filtration, tm.Enlarged) else filtration
 
 
 def _expectations(term: Any) -> list[tm.Expectation]:

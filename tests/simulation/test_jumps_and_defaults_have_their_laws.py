@@ -122,3 +122,43 @@ def test_a_payoff_with_no_last_time():
     assert_estimates(defined(m, E(sympy.exp(-tau / 20))), {}, 0.5, within=0.04)
     assert_estimates(defined(m, E(tau)), {}, 20, within=0.06)
     assert_estimates(defined(m, probability(tau < other)), {}, 0.25, within=0.1)
+
+
+def claims(m, density):
+    return m.levy("J", sizes=(0, sympy.oo), density=density)
+
+
+def test_a_compound_poisson_process_has_its_laplace_transform():
+    m = Model()
+    J, _ = claims(m, lambda y: 6 * sympy.exp(-3 * y))
+    assert_estimates(defined(m, E(sympy.exp(-J(2)))), {}, exp(-1), within=0.04, steps=2)
+
+
+def test_a_compensated_price_with_random_jumps_keeps_its_mean():
+    m = Model()
+    J, nu = m.levy("J", sizes=(-0.5, 1), density=2)
+    S = m.sde("S", lambda S: S.left(m.t) * (d(J) - nu(lambda y: y) * d(m.t)), start=1)
+    assert_estimates(defined(m, E(S(1))), {}, 1, within=0.1, steps=64)
+
+
+def test_a_surplus_that_starts_at_zero_is_not_yet_ruined():
+    m = Model()
+    J, _ = claims(m, lambda y: sympy.exp(-y))
+    tau = m.ruin_time(lambda t: 4 * t - J(t))
+    assert_estimates(defined(m, probability(tau < 8)), {}, 0.25, within=0.3, steps=512, paths=8000)
+
+
+def test_a_filtration_of_defaults_alone_shares_no_past_of_the_drivers():
+    m = Model()
+    W = m.brownian("W")
+    tau = m.hitting_time(lambda t: W(t) <= -1)
+    seen = m.enlargement("H", tau, base=tm.TRIVIAL)
+    alive = defined(m, probability(tau > 4, given=seen(1)), on=[tau > 1])
+    assert_estimates(alive, {}, 0.382925 / 0.682689, within=0.05, steps=4)
+
+
+def test_a_hypothesis_gives_a_constant_the_value_of_an_integral():
+    m = Model()
+    h, W = m.constant("h"), m.brownian("W")
+    m.assume(tm.equal(h, tm.integral(m.function("f"), 0, 2)))
+    assert_estimates(defined(m, E(h * W(1) ** 2)), {"f": "u"}, 2, within=0.06, steps=2)

@@ -23,6 +23,10 @@ CASES = {
     "one and the same": lambda m, W: E(W(3), m.F(1)) - E(W(3), m.F(2)),
     "not F enlarged with random times": lambda m, W: E(W(1), m.enlargement("G", initial=[W(2)])(0)),
     "may jump": lambda m, W: E(last_visit(partial(equal_to_the_time, m.poisson("N", 1)), 1)),
+    "no density for the Levy measure": lambda m, W: E(m.levy("J", rate=1)[0](1)),
+    "infinitely many jumps": lambda m, W: E(
+        m.levy("J", sizes=(0, 1), density=lambda y: 1 / y)[0](1)
+    ),
     "give mu=VALUE": lambda m, W: E(m.constant("mu") * W(1)),
     "give S_0=VALUE": lambda m, W: E(m.sde("S", lambda S: d(W))(1)),
     "undefined or infinite": lambda m, W: E(sympy.log(W(1))),
