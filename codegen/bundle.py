@@ -12,7 +12,7 @@ from typing import NamedTuple
 # In an order in which each needs only earlier ones.
 _MODULES = (
     *("balls", "precise", "double", "hypotheses", "curves", "quadrature", "series", "roots"),
-    *("functions", "adaptive", "fast", "tape", "evaluator"),
+    *("functions", "bivariate", "laplace", "adaptive", "fast", "tape", "evaluator"),
 )
 _PUBLIC = frozenset(["InputError", "ConvergenceError"])
 IMPORTS = """\
@@ -21,6 +21,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 from itertools import islice

@@ -17,8 +17,6 @@ def constant_case(formula: Formula) -> Formula:
 
     The result may divide by a rate of growth. Where that is zero, it has no value.
     """
-    if not formula.functions:
-        return formula
     bounds = (tm.Relation(tm.real(x.function.name), x.op, x.number) for x in formula.ranges)
     return replace(
         formula,

@@ -11,12 +11,13 @@ from typing import Any
 
 import sympy
 
+from codegen.flint_arithmetic import Flint
 from codegen.formula import Formula, formula_of
 from codegen.interpreter import TypedCurve, bounds_of, fixed_of, hypotheses_of, term_of
-from codegen.runtime.adaptive import ROUGH_DIGITS, ConvergenceError, require, value_at
+from codegen.runtime.adaptive import ROUGH_DIGITS, require, value_at
 from codegen.runtime.curves import Curve
 from codegen.runtime.hypotheses import InputError, completed
-from codegen.runtime.precise import exactly
+from codegen.runtime.precise import ConvergenceError, Precise, exactly
 from codegen.values import parse_value
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
@@ -37,15 +38,20 @@ def evaluate(
     return value if digits else float(value)
 
 
-def reference_value(formula: Formula, inputs: Mapping[str, Any], digits: int) -> Any:
+def reference_value(
+    formula: Formula, inputs: Mapping[str, Any], digits: int, kind: type[Precise] = Flint
+) -> Any:
     """The value for inputs as `read_inputs` gives them, after a test of the hypotheses."""
     hypotheses = hypotheses_of(formula)
-    rough = any(type(x) is Curve and callable(x.source) and not x.exact for x in inputs.values())
+    callables = [x for x in inputs.values() if type(x) is Curve and callable(x.source)]
+    rough = not all(x.exact for x in callables)
+    kind = Precise if any(x.exact for x in callables) else kind
     digits = min(digits, ROUGH_DIGITS) if rough else digits
     with reported():
         known = completed(inputs, [x.name for x in formula.needed], fixed_of(formula))
-        require(hypotheses, known, digits)
-        return value_at(term_of(formula, formula.expression), known, hypotheses, digits, rough)
+        require(hypotheses, known, digits, kind)
+        term = term_of(formula, formula.expression)
+        return value_at(term, known, hypotheses, digits, rough, kind)
 
 
 @contextmanager

@@ -14,20 +14,24 @@ from typing import Any
 
 import numpy as np
 import sympy
+from flint import arf
 from sympy import Expr, Symbol
 
 from codegen.antiderivatives import antiderivative
 from codegen.formula import Formula
-from codegen.landmarks import landmarks
+from codegen.landmarks import frequencies, landmarks
 from codegen.runtime.balls import Arithmetic, Ball, finite
+from codegen.runtime.bivariate import bivariate_ncdf
 from codegen.runtime.curves import Bound, Curve
-from codegen.runtime.functions import bivariate_ncdf, exp_tail
+from codegen.runtime.functions import exp_tail
 from codegen.runtime.hypotheses import Hypothesis, Term
+from codegen.runtime.laplace import inverse_laplace
 from codegen.runtime.quadrature import integral
 from codegen.runtime.roots import zero_between
 from codegen.runtime.series import summation
 from codegen.vocabulary import is_gate, plain, special
 from symcalc import terms as tm
+from symcalc.terms.laplace import InverseLaplace
 
 _MOST_SCOPES = 16
 _METHODS = {
@@ -112,13 +116,16 @@ class Scope:
     def _binder(self, node: Any) -> Ball:
         def body(variable: Ball) -> Ball:
             # Integrals over one range mostly have the same nodes, and parts in common.
-            key = node.variable, variable.value.shape, tuple(variable.value.flat)
+            key = node.variable, variable.value.shape, tuple(map(_hashable, variable.value.flat))
             if key not in self._inner:
                 if len(self._inner) > _MOST_SCOPES:
                     del self._inner[next(iter(self._inner))]
                 self._inner[key] = Scope(self.f, {node.variable: variable}, self)
             return self._inner[key](node.body)
 
+        if isinstance(node, InverseLaplace):
+            waves = [self(x) for x in frequencies(node.body, node.variable)]
+            return inverse_laplace(self.f, body, self(node.time), waves)
         limits = self(node.lower), self(node.upper)
         if isinstance(node, tm.Integral):
             if (value := self._by_antiderivative(node, *limits)) is not None:
@@ -146,12 +153,20 @@ class Scope:
         primitive = antiderivative(tm.substitute(node.body, bodies), x)
         if primitive is None or not finite(ends).all():
             return None
-        grid = f.array(np.linspace(0, 1, 65)) * (ends.max() - ends.min()) + ends.min()
+        grid = f.array(np.linspace(0, 1, 65)) * np.ptp(ends, keepdims=True) + ends.min(
+            keepdims=True
+        )
         for curve in curves.values():
             if curve.bounds:
                 curve(f, f.rounded(grid, 0, 4))
         value = Scope(f, {x: upper}, self)(primitive) - Scope(f, {x: lower}, self)(primitive)
         return f.where((upper.value == lower.value) & (upper.error + lower.error == 0), 0, value)
+
+
+def _hashable(number: Any) -> Any:
+    if isinstance(number, arf):
+        return number.man_exp() if number.is_finite() else str(number)
+    return number
 
 
 class TypedCurve(Curve):

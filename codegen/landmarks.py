@@ -39,6 +39,31 @@ def landmarks(body: Expr, variable: Symbol) -> tuple[Any, ...]:
     return tuple(x for x in found if isinstance(x, tm.Function) or unsupported(x) is None)
 
 
+@lru_cache(1 << 10)
+def frequencies(transform: Expr, variable: Symbol) -> tuple[Expr, ...]:
+    """Bounds on the imaginary parts of the poles and branch points that polynomials give."""
+    found: list[Expr] = []
+    for node in dict.fromkeys(tm.subterms(transform)):
+        if not node.is_Pow or (node.exp.is_Integer and node.exp > 0):
+            continue
+        if not {variable} <= tm.free(node.base) <= tm.free(transform):
+            continue
+        opaque = {x: tm.fresh() for x in node.base.atoms(tm.Node) if variable not in tm.free(x)}
+        back = {symbol: x for x, symbol in opaque.items()}
+        hidden = tm.substitute(node.base, opaque)
+        if tm.contains(hidden, tm.Node):
+            continue
+        for factor in sympy.Mul.make_args(sympy.factor(hidden)):
+            base = factor.as_base_exp()[0]
+            if base.is_polynomial(variable) and sympy.degree(base, variable) > 1:
+                a, *rest = sympy.Poly(base, variable).all_coeffs()
+                sizes = [2 * abs(c / a) ** sympy.Rational(1, k) for k, c in enumerate(rest, 1)]
+                if len(rest) == 2:
+                    sizes = [sympy.sqrt(rest[1] / a - (rest[0] / a) ** 2 / 4)]
+                found += (tm.substitute(size, back) for size in sizes if size != 0)
+    return tuple(x for x in dict.fromkeys(found) if unsupported(x) is None)
+
+
 def _features(node: Any, variable: Symbol) -> list[Expr]:
     """Expressions that vanish where the node changes its character."""
     if isinstance(node, tm.Indicator):

@@ -13,11 +13,13 @@ from sympy import Expr
 from codegen.error_bound import WEIGHTED_NCDF
 from codegen.formula import Formula
 from codegen.graph import Graph, Monomial, Node, number, single
-from codegen.landmarks import landmarks
+from codegen.landmarks import frequencies, landmarks
 from codegen.rewrites import Expm1, Log1p, NormalMass, ScaledNcdf, WeightedNcdf
 from codegen.singularities import ExpTail, LogTail
 from codegen.vocabulary import gated, special
 from symcalc import terms as tm
+from symcalc.terms.laplace import InverseLaplace
+from symcalc.terms.roots import Root
 
 # A name with braces is a template for the call. Any other is a method of the arithmetic.
 _CALLS: dict[Any, tuple[str, int]] = {
@@ -33,6 +35,12 @@ _CALLS: dict[Any, tuple[str, int]] = {
     ScaledNcdf: ("_scaled_ncdf(_f, {}, {})", 1),
     WeightedNcdf: (WEIGHTED_NCDF, 1),
     NormalMass: ("_normal_mass(_f, {}, {}, {})", 0),
+}
+_BINDERS: dict[Any, tuple[str, Any]] = {
+    tm.Integral: ("_integral", landmarks),
+    tm.Sum: ("_summation", None),
+    Root: ("_zero_between", None),
+    InverseLaplace: ("_inverse_laplace", frequencies),
 }
 
 
@@ -179,13 +187,11 @@ class Lowering:
         leaf = self._leaves[variable.name] = self.graph.leaf(f"_u{self._depth}")
         function = self.graph.function(leaf, self(self.rewrite(body)))
         self._depth -= 1
-        arguments = [function, self(node.lower), self(node.upper)]
-        if not isinstance(node, tm.Integral):
-            name = "_summation" if isinstance(node, tm.Sum) else "_zero_between"
-            return self.graph.call(f"{name}(_f, {{}}, {{}}, {{}})", *arguments)
-        marks = [self(x) for x in landmarks(node.body, node.variable)]
+        name, find_marks = _BINDERS[type(node)]
+        arguments = [function, *map(self, node.outside)]
+        marks = [self(x) for x in find_marks(node.body, node.variable)] if find_marks else []
         listed = f", [{', '.join(['{}'] * len(marks))}]" if marks else ""
-        return self.graph.call(f"_integral(_f, {{}}, {{}}, {{}}{listed})", *arguments, *marks)
+        return self.graph.call(f"{name}(_f{', {}' * len(arguments)}{listed})", *arguments, *marks)
 
 
 def _multiple(exponential: Any) -> Any:

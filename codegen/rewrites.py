@@ -258,6 +258,17 @@ def _join_exponentials(first: Expr, second: Expr) -> Expr | None:
     return Expm1(first) if second == 0 else None
 
 
+def _shifted_logarithm(node: Any) -> Any:
+    """The largest exponent leaves a sum under a logarithm, if an exponent is itself exponential."""
+    if not isinstance(node, log) or not node.args[0].is_Add:
+        return node
+    parts = [split_exponential(term) for term in node.args[0].args]
+    if not any(exponent.has(exp) for exponent, _ in parts):
+        return node
+    top = sympy.Max(*(exponent for exponent, _ in parts), evaluate=False)
+    return top + log(Add(*(exp(exponent - top) * rest for exponent, rest in parts)))
+
+
 def _stabilise(node: Any) -> Any:
     if node.is_Pow and node.base.is_positive:
         return _exponential_power(node)
@@ -294,6 +305,7 @@ def joined_integrals(node: Any) -> Any:
 
 merged = bottom_up(_merge)
 _stabilised = bottom_up(_stabilise)
+_shifted_logarithms = bottom_up(_shifted_logarithm)
 _absorbed = bottom_up(_absorb)
 _exponential_powers = bottom_up(_exponential_power)
 
@@ -317,7 +329,7 @@ def _tidied(expression: Expr) -> Expr:
 
 def stable_form(expression: Expr) -> Expr:
     """An equal expression with less cancellation."""
-    return _absorbed(_stabilised(_tidied(merged(expression))))
+    return _absorbed(_stabilised(_shifted_logarithms(_tidied(merged(expression)))))
 
 
 def fast_form(expression: Expr) -> Expr:

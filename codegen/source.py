@@ -46,18 +46,21 @@ def python_names(wanted: Iterable[str], taken: Iterable[str], twin: str = "") ->
 
 
 class Unit:
-    """The code for one formula, which is the `number`th in its module."""
+    """The code for one formula, whose private names end in `tag`.
 
-    def __init__(self, formula: Formula, name: str, number: int) -> None:
+    A formula with input functions has a second unit, `constant`, for where they are all numbers.
+    """
+
+    def __init__(self, formula: Formula, name: str, tag: str) -> None:
         self.formula, self.name = formula, name
         given = [x.name for x in formula.inputs]
         self.names = dict(zip(given, python_names(given, _RESERVED_INPUTS), strict=True))
-        self.table = f"_{name.upper()}_{number}"
-        self._prefix = f"_{name}_{number}"
+        self.table = f"_{name.upper()}_{tag.upper()}"
+        self._prefix = f"_{name}_{tag}"
         self._needed = [self.names[x.name] for x in formula.needed]
         self._code = Forms(formula, self.names)
-        self._numeric = Forms(constant_case(formula), self.names)
-        self._fast = self._numeric.fast()
+        self.constant = Unit(constant_case(formula), name, f"{tag}c") if formula.functions else None
+        self._fast = None if self.constant else self._code.fast()
         self._forms = [
             ("ball", "The value with a bound on its error, at any precision.", self._code.ball())
         ]
@@ -70,7 +73,7 @@ class Unit:
         pairs = [f'"{name}": {name}' for name in self.names.values()]
         body = [
             *_docstring(self._description(accuracy)),
-            *self._scalar_path(),
+            *(self.constant or self)._scalar_path(),
             *_wrapped("_inputs = {", pairs, "}"),
             f"return {self.table}.double(_inputs, check)",
         ]
@@ -98,20 +101,24 @@ class Unit:
         forms = list(self._forms)
         if self._fast:
             about = "The value in plain doubles, and a bound on its relative error in roundings."
-            if self.formula.functions:
-                about += " Every input function is a constant here."
             forms.insert(0, ("fast", about, self._fast))
-        return "\n\n\n".join(
+        texts = [
             _function(
                 f"{self._prefix}_{kind}", ["_f", *self._needed], [*_docstring([about]), *body]
             )
             for kind, about, body in forms
-        )
+        ]
+        if self.constant:
+            texts += [
+                "# The same where each input function is a constant.",
+                self.constant.private(),
+            ]
+        return "\n\n\n".join(texts)
 
     def evaluator(self) -> str:
         """The table of forms and hypotheses, after any functions that it refers to."""
         formula = self.formula
-        helpers: list[str] = []
+        helpers = [self.constant.evaluator()] if self.constant else []
 
         def term(expression: Expr) -> str:
             names = [self.names[x.name] for x in formula.inputs_of(expression)]
@@ -133,6 +140,7 @@ class Unit:
             *(_wrapped("hypotheses=[", tests, "],") if tests else []),
             *(_wrapped("fixed=[", fixed, "],") if fixed else []),
             *(_wrapped("curves={", curves, "},") if curves else []),
+            *([f"constant={self.constant.table},"] if self.constant else []),
         ]
         if depth := nesting(formula.expression):
             fields.append(f"batch={_BATCHES.get(depth, 1)},")
@@ -154,7 +162,7 @@ class Unit:
         """Plain numbers go straight to the fast form, if they plainly meet the hypotheses."""
         if not self._fast:
             return []
-        formula = self._numeric.formula
+        formula = self.formula
         kinds = [f"type({name}) in _REAL" for name in self._needed]
         kinds += [f"{name} is None" for name in self.names.values() if name not in self._needed]
         tests = [
@@ -188,9 +196,9 @@ class Unit:
         if not self._only_needed(condition):
             return None
         if isinstance(condition, tm.Integer):
-            value = self._numeric.scalar(plain(condition.value))
+            value = self._code.scalar(plain(condition.value))
             return value and f"({value}) % 1 == 0"
-        left, right = (self._numeric.scalar(plain(x)) for x in (condition.left, condition.right))
+        left, right = (self._code.scalar(plain(x)) for x in (condition.left, condition.right))
         return left and right and f"{left} {'==' if condition.op == '=' else condition.op} {right}"
 
     def _description(self, accuracy: str) -> list[str]:
@@ -212,7 +220,9 @@ class Unit:
 
 def units_for(formulas: Sequence[Formula]) -> list[Unit]:
     names = python_names((formula.name for formula in formulas), taken_names(), "_mp")
-    return [Unit(f, name, k) for k, (f, name) in enumerate(zip(formulas, names, strict=True), 1)]
+    return [
+        Unit(f, name, str(k)) for k, (f, name) in enumerate(zip(formulas, names, strict=True), 1)
+    ]
 
 
 def module_text(units: Sequence[Unit], accuracy: Mapping[str, str]) -> str:

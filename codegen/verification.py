@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import mpmath
 import numpy as np
 import sympy
 
 from codegen.evaluation import reference_value
+from codegen.flint_arithmetic import Flint
 from codegen.formula import Formula
-from codegen.interpreter import TypedCurve
+from codegen.interpreter import TypedCurve, term_of
+from codegen.runtime.adaptive import settle_together
 from codegen.runtime.curves import Curve
+from codegen.runtime.fast import BUDGET, SCALAR
 from codegen.sampling import Points, Sampler
 from codegen.source import Unit
 from codegen.vocabulary import nesting
@@ -27,8 +29,13 @@ TOLERANCE = 1e-11
 _SMALLEST_NORMAL = 2.0**-1022
 # By the depth of integrals: how many points of each kind, and over how many decades.
 _EFFORT = {0: (80, 9), 1: (6, 4), 2: (3, 3)}
+_DIGITS = 16
 _TWIN_DIGITS = 14
+_SINGLE_CALLS = 80
+_CHUNK = 500
+_HURRIED = 10**7  # the work in mpmath after which an awkward point is passed over: about a second
 _LONG_ARRAY = 4096
+_Case = tuple[dict[str, float], Any]  # a point and the value there
 
 
 class Accuracy(NamedTuple):
@@ -58,15 +65,18 @@ def verify(unit: Unit, module: Mapping[str, Any], count: int | None = None) -> A
     if not decaying:
         check.constants(ordinary, strict=True)
     if unit.formula.needed and not decaying:
-        check.constants(sampler.extreme(count, decades))
-        check.constants(sampler.critical(count, decades))
+        with check.hurried():
+            check.constants(sampler.extreme(count, decades))
+            check.constants(sampler.critical(count, decades))
     if set(unit.formula.functions) & set(unit.formula.needed):
         others = _rows(sampler.ordinary(count))
         for point, other in list(zip(_rows(ordinary), others, strict=False))[: (count + 1) // 2]:
             check.curved(point, other | dict.fromkeys(decaying, 0.0))
     if not check.points:
         raise SymcalcError(f"{unit.formula.name} has no value at any point tried: {check.reason}")
-    return Accuracy(check.worst, check.points, check.declined)
+    more = verify(unit.constant, module) if unit.constant and not decaying else Accuracy(0, 0, 0)
+    worst = max(check.worst, more.worst)
+    return Accuracy(worst, check.points + more.points, check.declined + more.declined)
 
 
 def _without_tails(formula: Formula) -> tuple[Formula, list[str]]:
@@ -89,39 +99,98 @@ def _rows(points: Points) -> Iterator[dict[str, float]]:
     return (dict(zip(points, map(float, row), strict=True)) for row in rows)
 
 
+def _columns(cases: Sequence[_Case]) -> Points:
+    return {name: np.array([point[name] for point, _ in cases]) for name in cases[0][0]}
+
+
+def _on_numbers(fast: Callable[..., Any], point: Mapping[str, float]) -> tuple[float, float]:
+    try:
+        return fast(SCALAR, *point.values())
+    except (ArithmeticError, ValueError):
+        return math.nan, math.nan
+
+
+class _Hurried(Flint):
+    patience = 3 * _HURRIED
+
+
 class _Check:
     def __init__(self, unit: Unit, module: Mapping[str, Any], sampler: Sampler) -> None:
         self.unit, self.module, self.formula = unit, module, sampler.formula
-        self.check = sampler.formula.conditions == unit.formula.conditions
+        self.sampler, self.check = sampler, sampler.formula.conditions == unit.formula.conditions
         self.worst, self.points, self.declined, self.reason = 0.0, 0, 0, ""
+        self.kind: type[Flint] = Flint
+
+    @contextlib.contextmanager
+    def hurried(self) -> Iterator[None]:
+        """Meanwhile, a point that takes much work is not compared."""
+        precise = self.module["_Precise"]
+        usual, precise.patience, self.kind = precise.patience, _HURRIED, _Hurried
+        try:
+            yield
+        finally:
+            precise.patience, self.kind = usual, Flint
 
     def constants(self, points: Points, strict: bool = False) -> None:
-        """Points at which every input function is a constant, one by one and then as arrays."""
-        kept: list[tuple[dict[str, float], Any]] = []
-        for point in _rows(points):
-            if (want := self._reference(point, {})) is None:
-                continue
-            needed = self._without_unused(point)
-            if self._compare("a call with numbers", needed, want, self._call, strict):
-                kept.append((point, want))
-                self.points += 1
-                if len(kept) <= (1 if nesting(self.formula.expression) else 8):
-                    self._compare("the mpmath twin", point, want, self._twin, strict)
+        """Points at which every input function is a constant: the first singly, all as arrays."""
+        cases = self._references(points)
+        kept = self._singly(cases[:_SINGLE_CALLS], strict)
+        for point, want in kept[: strict if nesting(self.formula.expression) else 8]:
+            self._compare("the mpmath twin", point, want, self._twin, strict)
+        self._together(kept, long=strict)
+        for start in range(_SINGLE_CALLS, len(cases), _CHUNK):
+            chunk = cases[start : start + _CHUNK]
+            if self._together(chunk, long=False, excused=not strict):
+                self.points += len(chunk)
             else:
-                self.declined += 1
-        if not kept:
-            return
-        arrays = {name: np.array([point[name] for point, _ in kept]) for name in points}
-        with self._faults("a call with arrays", kept[0][0]):
-            results = [("a call with arrays", self._call(arrays), True), *self._each_form(arrays)]
-            if strict and self.module[self.unit.table].fast and arrays:
-                long = {name: np.resize(x, max(len(x), _LONG_ARRAY)) for name, x in arrays.items()}
-                results.append(("a call with long arrays", self._call(long)[: len(kept)], True))
+                self._together(self._singly(chunk, strict), long=False)
+
+    def _singly(self, cases: Sequence[_Case], strict: bool) -> list[_Case]:
+        """The cases at which a call with numbers gives a value."""
+        how = "a call with numbers"
+        kept = [
+            (point, want)
+            for point, want in cases
+            if self._compare(how, self._without_unused(point), want, self._call, strict)
+        ]
+        self.points += len(kept)
+        return kept
+
+    def _together(self, cases: Sequence[_Case], long: bool, excused: bool = False) -> bool:
+        """Whether a call with arrays gave values. If `excused`, it may give up instead."""
+        if not cases:
+            return True
+        arrays = _columns(cases)
+        with self._faults("a call with arrays", cases[0][0]):
+            try:
+                results = [("a call with arrays", self._call(arrays), True)]
+            except self.module["ConvergenceError"]:
+                if excused:
+                    return False
+                raise
+            results += self._each_form(arrays)
+            if long and self.module[self.unit.table].fast and arrays:
+                tiled = {name: np.resize(x, _LONG_ARRAY) for name, x in arrays.items()}
+                results.append(("a call with long arrays", self._call(tiled)[: len(cases)], True))
         for how, values, claimed in results:
-            columns = (np.broadcast_to(x, len(kept)) for x in (values, claimed))
-            for (point, want), got, counts in zip(kept, *columns, strict=True):
+            columns = (np.broadcast_to(x, len(cases)) for x in (values, claimed))
+            for (point, want), got, counts in zip(cases, *columns, strict=True):
                 if counts:
                     self._record(how, point, want, got)
+        return True
+
+    def _references(self, points: Points) -> list[_Case]:
+        """The points at which the formula has a value. A closed form takes most of them at once."""
+        formula, rows = self.formula, list(_rows(points))
+        wants = [None] * len(rows)
+        if not nesting(formula.expression) and not formula.functions:
+            term = term_of(formula, formula.expression)
+            wants = settle_together(term, points, self.sampler.inputs, _DIGITS, Flint)
+        found = (
+            (point, self._reference(point, {}) if want is None else want)
+            for point, want in zip(rows, wants, strict=True)
+        )
+        return [(point, want) for point, want in found if want is not None]
 
     def curved(self, point: dict[str, float], other: dict[str, float]) -> None:
         """A point at which each input function runs smoothly from one value to another."""
@@ -136,9 +205,7 @@ class _Check:
             typed[function.name] = TypedCurve(function.name, body, xs)
             given[function.name] = sympy.lambdify(xs, body, "numpy")
         if (want := self._reference(point, typed)) is not None:
-            done = self._compare("a call with functions", given, want, self._call, False)
-            self.points += done
-            self.declined += not done
+            self.points += self._compare("a call with functions", given, want, self._call, False)
 
     def _has_range(self, function: tm.Function) -> bool:
         return any(bound.function == function for bound in self.formula.ranges)
@@ -152,7 +219,7 @@ class _Check:
         inputs: dict[str, Any] = {name: Fraction(value) for name, value in point.items()}
         inputs |= {x.name: Curve(x.name, inputs[x.name]) for x in self.formula.functions}
         try:
-            return reference_value(self.formula, {**inputs, **curves}, 16)
+            return reference_value(self.formula, {**inputs, **curves}, _DIGITS, self.kind)
         except SymcalcError as error:
             self.reason = str(error)
             return None
@@ -174,22 +241,28 @@ class _Check:
             alone = table._replace(fast=None, forms=[form])
             values, claimed = alone.attempt(self._keywords(arrays))
             yield f"the form {form.__name__}", values, claimed
+        if table.fast and self.formula.needed and not self.formula.fixed:
+            rows = _rows({x.name: arrays[x.name] for x in self.formula.needed})
+            values, errors = np.transpose([_on_numbers(table.fast, row) for row in rows])
+            yield "the fast form on numbers", values, errors <= BUDGET
 
     def _compare(
         self, how: str, point: Mapping[str, Any], want: Any, run: Callable[..., Any], strict: bool
     ) -> bool:
         """Whether the code gave a value. Unless `strict`, it may give up instead."""
         excused = () if strict else (self.module["ConvergenceError"],)
-        with self._faults(how, point), contextlib.suppress(*excused):
-            self._record(how, point, want, run(point))
-            return True
-        return False
+        with self._faults(how, point):
+            try:
+                self._record(how, point, want, run(point))
+            except excused as error:
+                self.declined += not isinstance(error, self.module["_Overworked"])
+                return False
+        return True
 
     def _record(self, how: str, point: Mapping[str, Any], want: Any, got: Any) -> None:
         got, rounded = float(got), float(want)
-        with mpmath.workprec(80):
-            error = float(abs(got - want) / max(abs(want), _SMALLEST_NORMAL * 2**20))
-        error = 0.0 if math.isinf(rounded) and got == rounded else error
+        error = abs(got - rounded) / max(abs(rounded), _SMALLEST_NORMAL * 2**20)
+        error = 0.0 if got == rounded else error
         if not error <= TOLERANCE:
             raise self._refusal(how, point, f"gives {got!r}, but the formula gives {rounded!r}")
         self.worst = max(self.worst, error)

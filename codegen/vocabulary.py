@@ -9,6 +9,7 @@ import sympy
 from sympy import Add, Expr, Mul, Pow, S
 
 from symcalc import terms as tm
+from symcalc.terms.laplace import InverseLaplace
 from symcalc.terms.roots import Root
 
 # Functions that are called by their name in mpmath.
@@ -48,7 +49,9 @@ def operands(node: Any) -> tuple[Expr, ...] | None:
         return node.event.left, node.event.right
     if isinstance(node, tm.Call):
         return tuple(node.arguments)
-    if isinstance(node, tm.Sum | Root) or (isinstance(node, tm.Integral) and node.is_lebesgue):
+    if isinstance(node, tm.Sum | Root | InverseLaplace) or (
+        isinstance(node, tm.Integral) and node.is_lebesgue
+    ):
         return node.body, *(limit for limit in node.outside if limit not in (sympy.oo, -sympy.oo))
     named = special(node)
     return named[1] if named else None
@@ -66,11 +69,11 @@ def unsupported(node: Any) -> Any:
 
 @lru_cache(1 << 14)
 def nesting(node: Any) -> int:
-    """How deeply integrals, sums and roots lie within each other."""
+    """How deeply integrals, sums, roots and inverse transforms lie within each other."""
     depths = [nesting(part) for part in operands(node) or ()]
     if isinstance(node, tm.Binder):
         depths[0] += 1
-    return max([int(isinstance(node, tm.BivariateNormalCdf)), *depths])
+    return max(depths, default=0)
 
 
 def is_gate(node: Any) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -12,13 +12,10 @@ import mpmath
 import numpy as np
 
 from codegen.runtime.hypotheses import Hypothesis, InputError, Term, first_violation
-from codegen.runtime.precise import Precise
+from codegen.runtime.precise import ConvergenceError, Precise
+from codegen.runtime.roots import NO_ROOT
 
 ROUGH_DIGITS = 12  # all that can be asked where an input function gives doubles
-
-
-class ConvergenceError(ArithmeticError):
-    """A formula has no value at a point, or none that could be computed to the accuracy asked."""
 
 
 def starting_bits(inputs: Mapping[str, Any], digits: int) -> int:
@@ -32,28 +29,67 @@ def starting_bits(inputs: Mapping[str, Any], digits: int) -> int:
     return 16 * ((digits * 9 // 2 + 32 + max(spread - 16, 0)) // 16)
 
 
-def require(hypotheses: Sequence[Hypothesis], inputs: Mapping[str, Any], digits: int) -> None:
+def require(
+    hypotheses: Sequence[Hypothesis],
+    inputs: Mapping[str, Any],
+    digits: int,
+    kind: type[Precise] = Precise,
+) -> None:
     """Raise unless the point meets the hypotheses."""
-    with mpmath.workprec(starting_bits(inputs, digits)), np.errstate(all="ignore"):
-        if violation := first_violation(Precise(), hypotheses, inputs):
+    with kind.working(starting_bits(inputs, digits)) as f:
+        if violation := first_violation(f, hypotheses, inputs):
             raise InputError(violation[1])
 
 
-def settle(term: Term, inputs: Mapping[str, Any], digits: int, rough: bool, bits: int = 0) -> Any:
+def allowed(value: Any, error: Any, digits: int) -> Any:
+    """The value if its error allows the digits, 0 if it is lost far below any double, else None."""
+    if mpmath.isfinite(value) and error * 10**digits <= abs(value):
+        return value
+    return mpmath.mpf(0) if abs(value) <= error and error * 10 ** (330 + digits) < 1 else None
+
+
+def settle_together(
+    term: Term,
+    points: Mapping[str, Any],
+    inputs_at: Callable[[dict[str, Any]], Mapping[str, Any]],
+    digits: int,
+    kind: type[Precise] = Precise,
+) -> list[Any]:
+    """The values of a closed form at arrays of doubles. None where a point needs `value_at`."""
+    columns = np.array(np.broadcast_arrays(np.ones(1), *points.values()), dtype=float)
+    needs = digits * 9 // 2 + 32 + np.ptp(np.frexp(columns)[1], axis=0)
+    found: list[Any] = [None] * len(needs)
+    pending = np.isfinite(columns).all(axis=0)
+    for bits in 192, 448, 1280:
+        if len(chosen := np.flatnonzero(pending & (needs <= bits))):
+            with kind.working(bits) as f:
+                ball = term.at(f, inputs_at(dict(zip(points, columns[1:, chosen], strict=True))))
+                parts = (f.handed_out(x) for x in (ball.value, ball.error))
+                for k, value, error in np.broadcast(chosen, *parts):
+                    found[k] = allowed(value, error, digits)
+                    pending[k] = found[k] is None and (bits == 192 or mpmath.isfinite(error))
+    return found
+
+
+def settle(
+    term: Term,
+    inputs: Mapping[str, Any],
+    digits: int,
+    rough: bool,
+    kind: type[Precise],
+    bits: int = 0,
+) -> Any:
     """Raise the precision until the error bound allows the digits. None if there is no value."""
     patience = 1 if bits else 4
     bits += starting_bits(inputs, digits)
     before, failures = mpmath.inf, 0
     while True:
-        with mpmath.workprec(bits), np.errstate(all="ignore"):
-            f = Precise(rough)
+        with kind.working(bits, rough) as f:
             ball = term.at(f, inputs)
-            value, error = ball.value.item(), ball.error.item()
+            value, error = (f.handed_out(x).item() for x in (ball.value, ball.error))
+            if (found := allowed(value, error, digits)) is not None:
+                return found
             wanted = abs(value) * mpmath.mpf(10) ** -digits
-            if mpmath.isfinite(value) and error <= wanted:
-                return value
-            if abs(value) <= error < mpmath.mpf(10) ** (-330 - digits):
-                return mpmath.mpf(0)
             failures += not error < before / 16
         if (
             failures > (1 if f.iterated else patience)
@@ -63,8 +99,11 @@ def settle(term: Term, inputs: Mapping[str, Any], digits: int, rough: bool, bits
                 raise ConvergenceError(f.trouble or f"the value does not settle to {digits} digits")
             return None
         before = error if mpmath.isfinite(error) else mpmath.inf
-        lacking = mpmath.mag(error) - mpmath.mag(wanted) if error * 2 < abs(value) else bits
-        bits += 16 * (min(bits, lacking * 3 // 2) // 16 + 1)
+        more = bits
+        if error * 2 < abs(value):
+            lacking = mpmath.mag(error) - mpmath.mag(wanted)
+            more = int(min(bits, lacking) * f.effort)
+        bits += 16 * (more // 16 + 1)
 
 
 def neighbours(
@@ -98,14 +137,25 @@ def value_at(
     hypotheses: Sequence[Hypothesis],
     digits: int,
     rough: bool = False,
+    kind: type[Precise] = Precise,
 ) -> Any:
     """The value of a term, or its limit at a removable singularity."""
-    value = settle(term, inputs, digits, rough)
-    if value is not None:
+    reasons = ["the formula has neither a value nor a limit"]
+
+    def attempt(point: Mapping[str, Any], digits: int, bits: int = 0) -> Any:
+        try:
+            return settle(term, point, digits, rough, kind, bits)
+        except ConvergenceError as error:
+            if str(error) != NO_ROOT:  # A root may have just reached an end of its bracket.
+                raise
+            reasons.append(NO_ROOT)
+            return None
+
+    if (value := attempt(inputs, digits)) is not None:
         return value
     for closeness in 2 * digits + 10, 2 * digits + 700:
         points = neighbours(inputs, hypotheses, Fraction(1, 10**closeness), closeness)
-        tried = (settle(term, p, digits + 1, rough, 4 * closeness) for p in islice(points, 6))
+        tried = (attempt(p, digits + 1, 4 * closeness) for p in islice(points, 6))
         values = list(islice((value for value in tried if value is not None), 3))
         if len(values) < 3:
             break
@@ -116,4 +166,4 @@ def value_at(
                 return mpmath.mpf(0)
             if abs(values[2]) * 2 > abs(values[0]):
                 break
-    raise ConvergenceError("the formula has neither a value nor a limit")
+    raise ConvergenceError(reasons[-1])

@@ -71,14 +71,16 @@ class Arithmetic:
     rough = False  # whether some input function is known to double precision only
     depth = 0
     iterated = False
+    effort = 1.5  # the bits of precision that it takes to gain one of accuracy
     trouble = ""
 
     def number(self, value: Any) -> Ball:
         """A ball around an integer, a fraction or a float."""
         raise NotImplementedError
 
-    def array(self, values: Any) -> Any:
-        """Floats as an array of this arithmetic's numbers."""
+    @staticmethod
+    def array(values: Any) -> Any:
+        """Floats or mpmath's numbers as an array of this arithmetic's numbers."""
         raise NotImplementedError
 
     def raw(self, name: str, *arguments: Any) -> Any:
@@ -149,7 +151,9 @@ class Arithmetic:
         negative = self.where(whole, self.where(odd, -result, result), math.nan)
         zero = self.where(y.value > y.error, 0, self.where(y.value == 0, 1, math.nan))
         result = self.where(x.value < 0, negative, result)
-        return self.where((x.value == 0) & (x.error <= self.tiny), zero, result)
+        return self.where(
+            (x.value == 0) & ((x.error == 0) | (x.error < self.tiny * 2)), zero, result
+        )
 
     def ncdf(self, x: Ball) -> Ball:
         return self.rounded(self.raw("ncdf", x.value), self._normal_shift(x), 8)
@@ -172,7 +176,7 @@ class Arithmetic:
         gap, blur = a.value - b.value, a.error + b.error
         larger = self.where(gap > 0, a, b)
         error = np.where(abs(gap) > blur, larger.error, blur)
-        return Ball(self, larger.value, np.where(gap == gap, error, gap))
+        return Ball(self, larger.value, np.where(defined(gap), error, gap))
 
     def min(self, first: Any, second: Any) -> Ball:
         return -self.max(-first, -second)
@@ -187,7 +191,7 @@ class Arithmetic:
         decided = (abs(x.value) > x.error) | (x.error == 0)
         if self.decides_ties:
             decided = decided | (x.error * x.error < self.eps)
-        error = np.where(x.value == x.value, np.where(decided, 0.0, 1.0), math.nan)
+        error = np.where(defined(x.value), np.where(decided, 0.0, 1.0), math.nan)
         return Ball(self, self.array(x.value > x.error), self.array(error))
 
     def when(self, gate: Ball, x: Any) -> Ball:
@@ -207,10 +211,15 @@ class Arithmetic:
                     abs(self.raw(name, *values[:k], moved, *values[k + 1 :]) - value)
                     for moved in (x.value + step, x.value - step)
                 )
-                error = error + np.where((up > down) | (down != down), up, down)
+                error = error + np.where((up > down) | ~defined(down), up, down)
         return self.rounded(value, error, self.ulps(name))
 
 
 def finite(values: Any) -> Any:
     """Like numpy's isfinite, for arrays of mpmath numbers too."""
     return abs(values) < math.inf
+
+
+def defined(values: Any) -> Any:
+    """Where there is no NaN. Only strict comparisons fail on it in every arithmetic."""
+    return (values > 0) | (values < 1)

@@ -48,7 +48,8 @@ class Double(Arithmetic):
         near = self.array(value if abs(value) < 2**1023 else math.nan)
         return Ball(self, near, np.zeros(1)) if near.item() == value else self.rounded(near, 0)
 
-    def array(self, values: Any) -> Any:
+    @staticmethod
+    def array(values: Any) -> Any:
         return np.atleast_1d(np.asarray(values, dtype=float))
 
     def raw(self, name: str, *arguments: Any) -> Any:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import mpmath
 import numpy as np
 
-from codegen.runtime.adaptive import ROUGH_DIGITS, ConvergenceError, require, value_at
+from codegen.runtime.adaptive import ROUGH_DIGITS, require, settle_together, value_at
 from codegen.runtime.balls import Ball
 from codegen.runtime.curves import Bound, Curve
 from codegen.runtime.double import Double
 from codegen.runtime.fast import BLOCK, BUDGET, screened
 from codegen.runtime.hypotheses import Hypothesis, InputError, Term, completed, first_violation
-from codegen.runtime.precise import exactly
+from codegen.runtime.precise import ConvergenceError, exactly
 from codegen.runtime.tape import STRETCHES, tiled
 
 
@@ -96,15 +96,18 @@ class Evaluator(NamedTuple):
 
     names: Sequence[str]
     forms: Sequence[Callable[..., Any]]  # in ball arithmetic; the first serves at any precision
-    fast: Callable[..., Any] | None = None  # in plain doubles, for inputs that are all numbers
+    fast: Callable[..., Any] | None = None  # in plain doubles
     hypotheses: Sequence[Hypothesis] = ()
     fixed: Sequence[tuple[str, Term]] = ()
     curves: Mapping[str, Sequence[Bound]] = {}
     batch: int = BLOCK  # how many points the other forms take at a time
     entry: Callable[..., Any] | None = None  # a short cut for Python's own numbers
+    constant: Evaluator | None = None  # takes over where each function is given as a number
 
     def double(self, given: Mapping[str, Any], check: bool) -> Any:
         """The values in double precision, in the shape of the broadcast inputs."""
+        if constant := self._constant_for(given):
+            return constant.double(given, check)
         kinds = set(map(type, given.values())) - {float, int, type(None)}
         if self.entry and kinds and kinds <= {np.float64, np.int64}:
             plain = {name: None if x is None else float(x) for name, x in given.items()}
@@ -123,16 +126,16 @@ class Evaluator(NamedTuple):
                     Double(), self._tests(block), self._wrap(block, others)
                 ):
                     raise InputError(position(span.start + wrong[0], output.shape) + wrong[1])
-            curved = any(isinstance(others.get(name), Curve) for name in self.names)
-            usable = self._replace(fast=None) if curved else self
-            for indices, points in usable._doubtful(arrays, others, output.reshape(-1)):
+            for indices, points in self._doubtful(arrays, others, output.reshape(-1)):
                 for start in range(0, len(indices), self.batch):
                     part = slice(start, start + self.batch)
-                    usable._mend(indices[part], taken(points, part), others, output)
+                    self._mend(indices[part], taken(points, part), others, output)
         return output if output.ndim else float(output)
 
     def precise(self, given: Mapping[str, Any], digits: int, check: bool) -> Any:
         """The value at one point, as an mpmath number."""
+        if constant := self._constant_for(given):
+            return constant.precise(given, digits, check)
         if not isinstance(digits, int) or digits < 1:
             raise InputError(f"digits must be a positive integer, not {digits!r}")
         numbers, others = self._sorted(given, real_number, check, exact=True)
@@ -146,6 +149,9 @@ class Evaluator(NamedTuple):
         with np.errstate(all="ignore"):
             result = Term(self.names, self.forms[0]).at(Double(), inputs)
             return result.value, accurate(result)
+
+    def _constant_for(self, given: Mapping[str, Any]) -> Evaluator | None:
+        return None if any(callable(given.get(name)) for name in self.curves) else self.constant
 
     def _sorted(
         self, given: Mapping[str, Any], convert: Callable[..., Any], check: bool, exact: bool
@@ -212,7 +218,7 @@ class Evaluator(NamedTuple):
         return [
             points[name]
             if name in points
-            else others[name].at(Double(), self._wrap(points, others)).value.squeeze()[()]
+            else others[name].at(Double(), {**points, **others}).value.squeeze()[()]
             for name in self.names
         ]
 
@@ -234,15 +240,26 @@ class Evaluator(NamedTuple):
                 return
             result = Term(self.names, form).at(Double(), self._wrap(points, others))
             flat[indices], pending = result.value, ~np.broadcast_to(accurate(result), len(indices))
+        if pending.any():
+            self._mend_precisely(indices[pending], taken(points, pending), others, output)
+
+    def _mend_precisely(
+        self, indices: Any, points: Mapping[str, Any], others: Mapping[str, Any], output: Any
+    ) -> None:
         rough = any(isinstance(x, Curve) for x in others.values())
-        for k in np.flatnonzero(pending):
-            numbers = {name: exactly(x) for name, x in taken(points, k).items()}
+        values = [None] * len(indices)
+        if len(indices) > 1 and self.batch == BLOCK and not self.curves:
+            term = Term(self.names, self.forms[0])
+            found = settle_together(term, points, lambda part: {**part, **others}, 14)
+            values = found * (len(indices) // len(found))
+        for k, value in enumerate(values):
             try:
-                flat[indices[k]] = self._settled(
-                    numbers, others, ROUGH_DIGITS if rough else 14, rough
-                )
+                if value is None:
+                    numbers = {name: exactly(x) for name, x in taken(points, k).items()}
+                    value = self._settled(numbers, others, ROUGH_DIGITS if rough else 14, rough)
             except (ConvergenceError, InputError) as error:
                 raise type(error)(f"{position(indices[k], output.shape)}{error}") from None
+            output.flat[indices[k]] = float(value)
 
     def _settled(
         self, numbers: Mapping[str, Any], others: Mapping[str, Any], digits: int, rough: bool

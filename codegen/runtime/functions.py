@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from codegen.runtime.balls import Arithmetic, Ball
-from codegen.runtime.quadrature import integral
 
 
 def series_tail(
@@ -55,26 +54,3 @@ def normal_mass(f: Arithmetic, exponent: Any, lower: Any, upper: Any) -> Ball:
     right = a.value + b.value > 0
     a, b = f.where(right, -b, a), f.where(right, -a, b)
     return scaled_ncdf(f, exponent, b) - scaled_ncdf(f, exponent, a)
-
-
-def bivariate_ncdf(f: Arithmetic, first: Any, second: Any, correlation: Any) -> Ball:
-    """The bivariate normal distribution function, as a sum of positive terms.
-
-    Plackett's derivative in the correlation is integrated from -1, in the variable
-    w = sqrt((1 + rho) / (1 - rho)).
-    """
-    x, y, rho = f.number(first), f.number(second), f.number(correlation)
-    # A sum that cannot be told from 0 is taken as 0, and its size goes into the error.
-    tied = abs((x + y).value) <= (x + y).error
-    slack = f.where(tied, x + y, 0)
-    plus, minus = f.where(tied, 0, (x + y) ** 2 / 8), (x - y) ** 2 / 8
-
-    def density(w: Ball) -> Ball:
-        square = w * w
-        return f.exp(-(square + 1) * (plus / square + minus)) / (square + 1)
-
-    together = (rho.value == 1) & (rho.error == 0)
-    end = f.where(together | (rho.value == -1), 0, f.sqrt((1 + rho) / (1 - rho)))
-    rise = integral(f, density, 0, end, [f.sqrt(f.sqrt(plus / minus))]) / f.pi
-    overlap = f.where((x + y).value < -(x + y).error, 0, f.max(normal_mass(f, 0, -y, x), 0))
-    return f.where(together, f.ncdf(f.min(x, y)), overlap + rise + slack)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codegen.runtime.balls import Arithmetic, Ball
+from codegen.runtime.balls import Arithmetic, Ball, defined
 
 
 class InputError(ValueError):
@@ -45,9 +45,11 @@ def violated(op: str, x: Ball) -> Any:
         return abs(value - x.f.raw("floor", value + 0.5)) > x.error
     if op == "=":
         return abs(value) > x.error * 4
+    if op in ("<=", ">="):
+        return value > x.error
     if op == "!=":
-        return (abs(value) <= x.error) & (x.error < 1)
-    return value > x.error if op.endswith("=") else (value >= -x.error) & (value >= x.error - 1e-9)
+        return (abs(value) <= x.error) & (x.error < 1) & defined(value)
+    return (value >= -x.error) & (value >= x.error - 1e-9) & defined(value + x.error)
 
 
 def first_violation(

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -14,22 +15,43 @@ import numpy as np
 from codegen.runtime.balls import Arithmetic, Ball
 
 
+class ConvergenceError(ArithmeticError):
+    """A formula has no value at a point, or none that could be computed to the accuracy asked."""
+
+
+class Overworked(ConvergenceError):
+    """A value would take longer than anyone waits."""
+
+
 def mp_exp(x: Any) -> Any:
-    """mpmath's exp, which would not come back from an argument with a million digits."""
-    if mpmath.mag(x) > 4096:
-        return mpmath.inf if x > 0 else mpmath.exp(-mpmath.ldexp(1, 4096))
+    """mpmath's exp, or an upper bound where the argument has no digit after the point."""
+    if mpmath.mag(x) > max(4096, mpmath.mp.prec + 2):
+        return mpmath.inf if x > 0 else mpmath.ldexp(1, -(1 << 4096))
+    if mpmath.mag(x) > mpmath.mp.prec + 2:
+        return mpmath.ldexp(1, int(x * 1.4427 if x > 0 else x * 1.4426))
     return mpmath.exp(x)
+
+
+def mp_mills(x: Any) -> Any:
+    """N(x) exp(x^2 / 2) far to the left, by its asymptotic series."""
+    total, term, k = 0, mpmath.mpf(1), 1
+    while abs(term) > mpmath.eps / 4:
+        total, term, k = total + term, -term * k / (x * x), k + 2
+    return total / (-x * mpmath.sqrt(2 * mpmath.pi))
 
 
 def mp_ncdf(x: Any) -> Any:
     if x > 0:
         return 1 - mp_ncdf(-x) if x * x < 2 * mpmath.mp.prec else mpmath.mpf(1)
-    if x * x < 4 * mpmath.mp.prec:
-        return mpmath.ncdf(x)
-    total, term, k = 0, mpmath.mpf(1), 1
-    while abs(term) > mpmath.eps / 4:
-        total, term, k = total + term, -term * k / (x * x), k + 2
-    return mp_exp(-x * x / 2) * total / (-x * mpmath.sqrt(2 * mpmath.pi))
+    return mpmath.ncdf(x) if x * x < 2 * mpmath.mp.prec else mp_exp(-x * x / 2) * mp_mills(x)
+
+
+def mp_log_ncdf(x: Any) -> Any:
+    if x > 0:
+        return mpmath.log1p(-mp_ncdf(-x))
+    if x * x < 2 * mpmath.mp.prec:
+        return mpmath.log(mpmath.ncdf(x))
+    return mpmath.log(mp_mills(x)) - x * x / 2
 
 
 MP_FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -37,7 +59,7 @@ MP_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": mp_exp,
     "expm1": lambda x: mpmath.expm1(x) if abs(x) < 1 else mp_exp(x) - 1,
     "ncdf": mp_ncdf,
-    "log_ncdf": lambda x: mpmath.log(mp_ncdf(x)) if x < 0 else mpmath.log1p(-mp_ncdf(-x)),
+    "log_ncdf": mp_log_ncdf,
     "lowergamma": lambda a, x: mpmath.gammainc(a, 0, x),
     "lambertw": lambda x, branch: mpmath.lambertw(x, int(branch)),
     "polygamma": lambda order, x: mpmath.polygamma(int(order), x),
@@ -66,6 +88,8 @@ class Precise(Arithmetic):
 
     decides_ties = True
     tiny = 0
+    patience = 10**9  # the work allowed, in roundings times their bits: a minute or two
+    work = 0
 
     def __init__(self, rough: bool = False) -> None:
         self.bits, self.rough = mpmath.mp.prec, rough
@@ -74,9 +98,18 @@ class Precise(Arithmetic):
         self.pi = Ball(self, self.array(+mpmath.pi), self.eps * 4)
         self._numbers: dict[Any, Ball] = {}
 
+    @classmethod
+    @contextmanager
+    def working(cls, bits: int, rough: bool = False) -> Iterator[Precise]:
+        """This arithmetic at a precision of so many bits."""
+        with mpmath.workprec(bits), np.errstate(all="ignore"):
+            yield cls(rough)
+
     def number(self, value: Any) -> Ball:
         if isinstance(value, Ball):
             return value
+        if isinstance(value, np.ndarray):
+            return Ball(self, self.array(value), self.array(0))
         if value not in self._numbers:
             if isinstance(value, float):
                 near, exact = mpmath.mpf(value), True
@@ -84,15 +117,32 @@ class Precise(Arithmetic):
                 top, bottom = value.numerator, value.denominator
                 near = mpmath.mpf(top) / bottom
                 exact = top.bit_length() <= self.bits and bottom.bit_count() == 1
-            error = self.array(0) if exact else self.eps * abs(near)
-            self._numbers[value] = Ball(self, self.array(near), error)
+            held = self.array(near)
+            self._numbers[value] = Ball(
+                self, held, self.array(0) if exact else self.eps * abs(held)
+            )
         return self._numbers[value]
 
-    def array(self, values: Any) -> Any:
+    @staticmethod
+    def array(values: Any) -> Any:
         return np.frompyfunc(mpmath.mpf, 1, 1)(np.atleast_1d(values))
+
+    def handed_out(self, values: Any) -> Any:
+        """An array of this arithmetic's numbers as one of mpmath's."""
+        return values
 
     def raw(self, name: str, *arguments: Any) -> Any:
         return mp_function(name, len(arguments))(*arguments)
+
+    def rounded(self, value: Any, error: Any, ulps: Any = 1) -> Ball:
+        self.work += value.size * self.bits * bool(self.depth)
+        if self.work > self.patience:
+            raise Overworked("an integral, a sum or a root takes too much work")
+        return super().rounded(value, error, ulps)
+
+    def exp(self, x: Ball) -> Ball:
+        """One more rounding of the argument covers the bounds that stand in for vast powers."""
+        return super().exp(self.rounded(x.value, x.error))
 
 
 def exactly(value: Any) -> Fraction | float:

@@ -10,13 +10,13 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from codegen.runtime.balls import Arithmetic, Ball, finite
+from codegen.runtime.balls import Arithmetic, Ball, defined, finite
 
 Integrand = Callable[[Ball], Any]
 
 
 @cache
-def clenshaw_curtis(n: int, bits: int) -> tuple[Any, Any]:
+def clenshaw_curtis(n: int, bits: int, array: Callable[[Any], Any]) -> tuple[Any, Any]:
     """Nodes on [0, 1]; then the weights, and the rules for the last two Chebyshev coefficients."""
     with mpmath.workprec(bits + 10):
         cosines = [mpmath.cospi(mpmath.mpf(k) / n) for k in range(2 * n)]
@@ -28,14 +28,13 @@ def clenshaw_curtis(n: int, bits: int) -> tuple[Any, Any]:
             last = share * (-1) ** k
             rows.append([share * (1 - mpmath.fsum(waves)), last, last * cosines[k]])
         nodes = np.array([(1 - c) / 2 for c in cosines[: n + 1]])
-    rules = np.array(rows).T
-    return (nodes.astype(float), rules.astype(float)) if bits == 53 else (nodes, rules)
+        return array(nodes), array(np.array(rows).T)
 
 
 def panel_sums(f: Arithmetic, sample: Callable[[Any], Ball], left: Any, right: Any) -> Any:
     """Per panel: its ends, integral, truncation error, other errors, and integral of |body|."""
     n = 24 if f.bits == 53 or f.rough else 2 * (f.bits // 7)
-    nodes, rules = clenshaw_curtis(n, f.bits)
+    nodes, rules = clenshaw_curtis(n, f.bits, f.array)
     width = right - left
     u = left + nodes.reshape(-1, *[1] * left.ndim) * width
     # The end nodes stand just inside, so that a jump at an edge belongs to neither side.
@@ -81,6 +80,16 @@ def refine(f: Arithmetic, sample: Callable[[Any], Ball], edges: Any) -> Ball:
         panels = np.concatenate([halves, panels[:, count:]], axis=1)
 
 
+def last_usable(sample: Callable[[Any], Ball], ladder: Any) -> tuple[Any, ...]:
+    """The highest rung of a falling ladder up to which there are values, the next, and its size."""
+    trial = sample(ladder)
+    ladder, sizes = np.broadcast_arrays(ladder, abs(trial.value) + trial.error)
+    usable = np.logical_and.accumulate(finite(sizes)[::-1])[::-1]
+    rung = np.argmax(usable, axis=0)[None]
+    picks = (ladder, rung), (ladder, np.maximum(rung - 1, 0)), (sizes, rung)
+    return tuple(np.take_along_axis(x, k, axis=0)[0] for x, k in picks)
+
+
 def towards_end(f: Arithmetic, body: Integrand, inner: Any, end: Any) -> Ball:
     """The integral between `inner` and an end that is infinite or singular, on a log scale."""
     far = ~finite(end)
@@ -100,12 +109,11 @@ def towards_end(f: Arithmetic, body: Integrand, inner: Any, end: Any) -> Ball:
 
     # Go only as far as the body can be evaluated. What is left out counts as error.
     axes = (-1, *[1] * inner.ndim)
-    ladder = f.array([1, 0.94, 0.88, 0.75, 0.5, 0.25, 0.12, 0.06, 0.03]).reshape(axes) * reach
-    trial = sample(ladder)
-    ladder, sizes = np.broadcast_arrays(ladder, abs(trial.value) + trial.error)
-    usable = np.logical_and.accumulate(finite(sizes)[::-1])[::-1]
-    rung = np.argmax(usable, axis=0)[None]
-    reach, last = (np.take_along_axis(x, rung, axis=0)[0] for x in (ladder, sizes))
+    shares = [1, 0.94, 0.88, 0.75, *(2.0**-k for k in range(1, f.bits.bit_length() + 2))]
+    reach, beyond, last = last_usable(sample, f.array(shares).reshape(axes) * reach)
+    if np.any(beyond > reach * 1.2):
+        shares = f.array(np.linspace(1, 0, 17)).reshape(axes)
+        reach, _, last = last_usable(sample, reach + shares * (beyond - reach))
     steps = f.array([0, *(2.0**-k for k in range(f.bits.bit_length(), -1, -2)), 1])
     result = refine(f, sample, np.unique(steps).reshape(axes) * reach)
     rest = np.where(far | (span != 0), last * 8, span)
@@ -127,7 +135,7 @@ def integral(
     if probe.value.ndim < ends.ndim:
         return probe * (b - a)
     ends, heights, doubts = np.broadcast_arrays(ends, abs(probe.value), probe.error)
-    known = (ends == ends).all(axis=0)
+    known = defined(ends).all(axis=0)
     low, high = np.sort(np.where(known, ends, f.array(0)), axis=0)
     flipped = ends[0] > ends[1]
     hard = ~(finite(ends) & finite(heights + doubts))

@@ -6,9 +6,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import mpmath
 import numpy as np
 
 from codegen.runtime.balls import Arithmetic, Ball, finite
+
+NO_ROOT = "an equation has no root in its bracket"
 
 
 def bracket(f: Arithmetic, at: Callable[[Any], Ball], low: Any, high: Any) -> tuple[Any, ...]:
@@ -21,11 +24,11 @@ def bracket(f: Arithmetic, at: Callable[[Any], Ball], low: Any, high: Any) -> tu
     near = at(middle).value
     x0 = x1 = middle + np.where(finite(near), near * 0, f.array(0))
     y0, y1, found = near, near, near == 0
-    for k in range(1, 2 * f.bits):
+    for k in range(1, 54 + math.isqrt(48 * f.bits)):
         for end, direction in (low, -1), (high, 1):
             if found.all():
                 return x0, y0, x1, y1, found
-            scale = f.array(2.0) ** max(k, k * k // 16)
+            scale = f.array(mpmath.ldexp(1, max(k, k * k // 16)))
             x = np.where(finite(end), end + (middle - end) / scale, middle + scale * direction)
             y = at(x)
             crossed = ~found & (abs(y.value) > y.error) & ((y.value > 0) != (near > 0))
@@ -56,6 +59,9 @@ def zero_between(f: Arithmetic, body: Callable[[Ball], Any], lower: Any, upper: 
         x0, y0, x1, y1 = np.where(same, x0, x1), np.where(same, y0 / 2, y1), x, y.value
         settled = settled | ~(abs(y.value) > y.error) | (abs(x1 - x0) <= abs(x) * f.eps * 4)
 
+    if not found.any():
+        f.trouble = NO_ROOT
+        return Ball(f, x, f.array(math.inf))
     radius = np.where(x == 0, f.eps * f.eps, abs(x) * f.eps * 4)
     for _ in range(f.bits // 2):
         a, b = at(x - radius), at(x + radius)
@@ -67,5 +73,5 @@ def zero_between(f: Arithmetic, body: Callable[[Ball], Any], lower: Any, upper: 
     # A pole changes sign too, but the values grow towards it.
     proved = proved & found & (abs(at(x + radius * 64).value) >= abs(b.value))
     if not proved.all():
-        f.trouble = "an equation has no root in its bracket"
+        f.trouble = f"{NO_ROOT} that can be verified" if found.all() else NO_ROOT
     return Ball(f, x, np.where(proved, radius, f.array(math.inf)))

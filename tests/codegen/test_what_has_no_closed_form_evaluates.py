@@ -9,6 +9,7 @@ from sympy import exp, log, oo, pi, sqrt
 from codegen import evaluate
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
+from symcalc.terms.laplace import InverseLaplace
 from symcalc.terms.roots import Root
 from tests.codegen import formulas as fs
 from tests.codegen.formulas import N, T, formula, lam, n, x, y, z
@@ -92,6 +93,32 @@ CASES = {
         {"x": 2},
         lambda: math.log(3),
     ),
+    "root at an end": (Root(u, u * exp(u) - x, 0, oo) + 1, {"x": 0}, lambda: 1),
+    "exponential of an exponential": (
+        integral(log(exp(x * exp(u)) + exp(2 + x * exp(u))) * tm.NormalPdf(u), -oo, oo),
+        {"x": 3},
+        lambda: 3 * math.exp(0.5) + math.log1p(math.exp(2)),
+    ),
+    "inverse transform": (
+        InverseLaplace(u, exp(-x * sqrt(2 * u)) / u, T),
+        {"x": 1, "T": 4},
+        lambda: 2 * mpmath.ncdf(-0.5),
+    ),
+    "inverse transform with a root": (
+        InverseLaplace(u, 1 / Root(y, y**2 - u - x, 0, oo), T),
+        {"x": 0.5, "T": 2},
+        lambda: math.exp(-1) / math.sqrt(2 * math.pi),
+    ),
+    "inverse transform that oscillates": (
+        InverseLaplace(u, 1 / u + x / (u**2 + x**2), T),
+        {"x": 10, "T": 2},
+        lambda: 1 + math.sin(20),
+    ),
+    "derivatives of an inverse transform": (
+        InverseLaplace(u, 1 / (u + x), x * T).diff(x),
+        {"x": 0.5, "T": 2},
+        lambda: -2 * math.exp(-0.5),
+    ),
     "bivariate": (
         tm.BivariateNormalCdf(x, y, z),
         {"x": 0.3, "y": -0.4, "z": 0.5},
@@ -157,6 +184,8 @@ def test_the_value_is_the_known_one(name):
         (integral(x / (1 + u), 0, oo), {"x": 1}, "integral does not converge"),
         (Root(u, u**2 + x, -1, 1), {"x": 1}, "no root"),
         (Root(u, 1 / (u - x), 0, 1), {"x": 0.3}, "no root"),
+        (InverseLaplace(u, exp(-u) / u**2, T), {"T": 1.1}, "transform does not converge"),
+        (InverseLaplace(u, 1 / u + x / (u**2 + x**2), T), {"x": 1e4, "T": 1}, "does not converge"),
         (1 / x, {"x": 0}, "neither a value nor a limit"),
         (sympy.Abs(x) / x, {"x": 0}, "neither a value nor a limit"),
         (log(x), {"x": -1}, "neither a value nor a limit"),
