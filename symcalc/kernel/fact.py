@@ -49,6 +49,17 @@ class Citation:
     source: str
 
 
+@dataclass(frozen=True)
+class Choice:
+    """A rule by name with its arguments, or a lemma with pairs of a name and its image.
+
+    It records how an inference was asked for, so that it can be asked for again. It is no evidence.
+    """
+
+    of: str | Fact
+    arguments: tuple[Any, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fact:
     """A statement that the kernel derived.
@@ -72,6 +83,7 @@ class Fact:
     obligations: tuple[Obligation, ...]
     citations: tuple[Citation, ...]
     label: str | None = None
+    choices: tuple[Choice, ...] = field(default=(), kw_only=True)
     seal: object = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:

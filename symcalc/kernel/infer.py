@@ -15,7 +15,7 @@ from symcalc.algebra import indicators, order, zero
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel import instances
-from symcalc.kernel.fact import SEAL, Citation, Fact, Obligation, Regularity
+from symcalc.kernel.fact import SEAL, Choice, Citation, Fact, Obligation, Regularity
 from symcalc.kernel.rules import Rule, registry
 from symcalc.model import filtrations, judge
 from symcalc.model.consistency import ensure_consistent
@@ -98,7 +98,9 @@ def instantiate(model: Model, lemma: Fact, mapping: Mapping[Any, Any], *reasons:
     """A fact of another model with its names replaced, once all its hypotheses are checked here."""
     ctx = context(model, *reasons)
     statement, trace = ctx.traced(lambda: instances.instance(ctx, lemma, mapping))
-    return _fact(model, ctx, statement, trace)
+    fact = _fact(model, ctx, statement, trace)
+    images = tuple((old, instances.image_of(old, new)) for old, new in mapping.items())
+    return replace(fact, choices=(Choice(lemma, images), *fact.choices), seal=SEAL)
 
 
 def apply_to_sides(model: Model, fact: Fact, function: Callable[[Expr], Expr]) -> Fact:
@@ -212,9 +214,11 @@ def _fact(model: Model, ctx: Context, statement: Statement, trace: tuple[Any, ..
         rule = "hypothesis"
     premises = tuple(x for x in trace if isinstance(x, Fact))
     used = tuple(x for x in trace if isinstance(x, Statement))
-    return _sealed(
+    fact = _sealed(
         statement, rule, cites, premises, model.hypotheses, used, obligations, None, lemmas
     )
+    applied = (x for x in ctx.rules if x.citation in cites or (lemmas and x.citation is None))
+    return replace(fact, choices=tuple(x.choice for x in applied), seal=SEAL)
 
 
 def _sealed(

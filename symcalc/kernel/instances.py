@@ -53,7 +53,7 @@ def rewrite(ctx: Context, node: Expr, propose: Callable[..., Proposal | None]) -
 
 def instance(ctx: Context, lemma: Fact, mapping: Mapping[Any, Any]) -> Statement:
     """The statement of the lemma under the mapping, if every hypothesis of its model follows."""
-    images = {old: _image(old, new) for old, new in mapping.items()}
+    images = {old: image_of(old, new) for old, new in mapping.items()}
     whole = (lemma.statement, *lemma.scope)
     for node in (x for part in whole for x in tm.subterms(part)):
         if isinstance(node, tm.Enlarged):
@@ -73,7 +73,7 @@ def instance(ctx: Context, lemma: Fact, mapping: Mapping[Any, Any]) -> Statement
 
 def at_values(ctx: Context, fact: Fact, values: Mapping[Symbol, Expr]) -> Statement:
     """A fact of this model, proved for symbols of its own, at other values of those symbols."""
-    images = {old: _image(old, new) for old, new in values.items()}
+    images = {old: image_of(old, new) for old, new in values.items()}
     ctx = ctx.sure  # a hypothesis must hold almost surely, not just on the supposed events
     for hypothesis in fact.scope:
         carried = tm.unfold(tm.substitute(hypothesis, images))
@@ -113,7 +113,7 @@ def _carried(hypothesis: Statement, images: dict[Any, Any]) -> Statement:
     return tm.substitute(hypothesis, images)
 
 
-def _image(old: Any, new: Any) -> Any:
+def image_of(old: Any, new: Any) -> Any:
     """A name can only stand for something of its own kind."""
     if isinstance(old, tm.Named):
         return tm.path(new)

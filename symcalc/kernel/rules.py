@@ -15,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from symcalc.kernel.fact import Citation
+from symcalc.kernel.fact import Choice, Citation
 
 _REGISTRY: dict[str, Citation] = {}
 
@@ -39,6 +39,13 @@ class Rule:
     @property
     def name(self) -> str:
         return self.citation.name if self.citation else "instance"
+
+    @property
+    def choice(self) -> Choice:
+        """A derived rule goes by the name of its proposer. Code among the arguments is left out."""
+        if self.citation is None:
+            return Choice(self.arguments[0].__name__)
+        return Choice(self.name, tuple(x for x in self.arguments if not inspect.isfunction(x)))
 
 
 class Rewrite(Rule):
