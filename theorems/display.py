@@ -8,7 +8,7 @@ from typing import Any
 
 from symcalc.latex.display import fact_latex
 from symcalc.latex.printer import to_latex
-from theorems.verdict import Status, Verdict, Witness
+from theorems.verdict import Verdict, Witness
 
 
 def verdict_markdown(verdict: Verdict) -> str:
@@ -17,9 +17,10 @@ def verdict_markdown(verdict: Verdict) -> str:
 
 
 def _paragraphs(verdict: Verdict) -> Iterator[str]:
-    yield f"**{verdict.status}**: {_math(verdict.claim)}"
-    if verdict.fact is not None and verdict.status in (Status.PROVED, Status.CONDITIONAL):
-        yield fact_latex(verdict.fact)
+    claim = "" if verdict.claim is None else f": {_math(verdict.claim)}"
+    yield f"**{verdict.status}**{claim}"
+    if verdict.derived is not None:
+        yield fact_latex(verdict.derived)
     if verdict.note:
         yield _text(verdict.note)
     if verdict.witness is not None:

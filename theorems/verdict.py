@@ -45,17 +45,22 @@ class Verdict:
     """The answer to a claim, with the help that a referee would give.
 
     `difference` is what is left of the two sides, `correction` a right side that would be true,
-    and `needs` the hypotheses that would let a rule apply.
+    and `needs` the hypotheses that would let a rule apply. `note` says why there is no decision.
     """
 
-    status: Status
-    claim: Statement
+    status: Status = Status.OPEN
+    claim: Statement | None = None
     fact: Fact | None = None
     witness: Witness | None = None
     difference: Expr | None = None
     correction: Expr | None = None
     needs: tuple[Statement, ...] = ()
     note: str = ""
+
+    @property
+    def derived(self) -> Fact | None:
+        """The fact that may be relied on."""
+        return self.fact if self.status in (Status.PROVED, Status.CONDITIONAL) else None
 
     def _repr_markdown_(self) -> str:
         from theorems.display import verdict_markdown

@@ -7,41 +7,28 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sympy import Expr
-
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Fact
 from symcalc.terms import Statement
-from theorems.verdict import Status, Witness
+from theorems.verdict import Status, Verdict
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """A step with its verdict. `text` is the step as it was typed.
-
-    `claim` is None if the step was unread, or asked for a closed form and got none. `note` says why
-    a step is open or unread. The other fields are those of a `Verdict`.
-    """
+class Place:
+    """Where a step stands. `text` is the step as it was typed."""
 
     file: str
     line: int
     column: int
     label: str | None
     text: str
-    status: Status = Status.OPEN
-    claim: Statement | None = None
-    fact: Fact | None = None
-    witness: Witness | None = None
-    difference: Expr | None = None
-    correction: Expr | None = None
-    needs: tuple[Statement, ...] = ()
-    note: str = ""
-    computed: bool = False
 
-    @property
-    def derived(self) -> Fact | None:
-        """The fact that later steps may use."""
-        return self.fact if self.status in (Status.PROVED, Status.CONDITIONAL) else None
+
+@dataclass(frozen=True)
+class Outcome(Verdict, Place):
+    """A step with its verdict. It has no `claim` if it was unread, or got no closed form."""
+
+    computed: bool = False
 
     def refused(self, refusal: Refusal) -> Outcome:
         """This step, left open by a rule that did not apply."""
