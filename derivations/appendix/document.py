@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from derivations.appendix.hints import Checked
 from derivations.appendix.plan import Plan, Topic
 from derivations.appendix.section import Section, Style
 from derivations.appendix.sources import Sources
@@ -74,6 +75,7 @@ def appendix(
         labels=labels,
         references={x: rf"{kinds[y]}~\ref{{{labels[y]}}}" for x, y in plan.stated.items()},
         sources=Sources(prefix, fragment),
+        checked=Checked({x: labels[y] for x, y in plan.stated.items()}),
     )
     lines = [_FRAGMENT_NOTE] * fragment + [_ENVIRONMENTS]
     if not fragment and len(topics) > _LONGEST_WITHOUT_CONTENTS:

@@ -9,6 +9,7 @@ from typing import Any
 
 from derivations.appendix.declarations import Declarations, comment
 from derivations.appendix.folding import Folder
+from derivations.appendix.hints import Checked, Hints
 from derivations.appendix.naming import Names
 from derivations.appendix.notation import notation
 from derivations.appendix.plan import Topic
@@ -38,6 +39,7 @@ class Style:
     labels: dict[Fact, str]
     references: dict[Fact, str]
     sources: Sources
+    checked: Checked
 
 
 class Section:
@@ -82,6 +84,10 @@ class Section:
     def lines(self) -> Iterator[str]:
         yield from notation([*self.hypotheses, *self.local], self.shown, self.page)
         for fact, part in self.topic.parts.items():
+            setting = self._own(fact), [*self.hypotheses, *self.local, *self.shown]
+            self.hints = Hints(
+                fact, self.proofs[fact], *setting, self.declarations, self.style.checked
+            )
             yield from self._assumptions(fact)
             yield from self._proposition(fact, part)
             yield from self._proof(fact)
@@ -118,7 +124,7 @@ class Section:
             note.append(f"after {self.style.sources.cite(self.topic.source)}")
         heading = f"[{{{', '.join(note)}}}]" if note else ""
         statement, label = self.names(polished(fact.statement)), self.style.labels[fact]
-        yield from self.declarations.enter(self._own(fact), [statement])
+        yield from self.hints.statement(statement)
         yield rf"\begin{{{kind}}}{heading}\label{{{label}}}"
         yield from self._statement(self._opening(fact), statement, label)
         yield from self._obligations(fact)
@@ -188,9 +194,7 @@ class Section:
             if _is_numbered(steps):
                 yield rf"\emph{{Step {number}.}}"
             supposed, before = _supposed(step, fact), supposed
-            yield from self.declarations.enter(
-                [*self._own(fact), *supposed], [line.statement for line in lines]
-            )
+            yield from self.hints.step(step, [line.statement for line in lines])
             if supposed and supposed != before:
                 yield f"Suppose that {self._all_of(supposed)}."
             yield from self._step(lines, steps, step is steps[-1])

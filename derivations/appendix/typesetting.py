@@ -44,7 +44,8 @@ class Typesetter:
     def said(self, statement: tm.Statement) -> str:
         return self.text(Sentences(self.inline).say(statement))
 
-    def is_displayed(self, statement: tm.Statement) -> bool:
+    @staticmethod
+    def is_displayed(statement: tm.Statement) -> bool:
         """A relation is displayed, also where it holds at all times."""
         if isinstance(statement, tm.ForAll) and not statement.lower.is_infinite:
             statement = statement.body

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import theorems
+from derivations.checking import hints
 from derivations.checking.outcome import Outcome, status_of
 from derivations.checking.workers import Failure, Workers
 from derivations.index import suggestion
 from symcalc.errors import Refusal, SymcalcError
+from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
+from symcalc.kernel.traversal import post_order
 from symcalc.latex.reader import Paper, Step, Unread
-from symcalc.model.model import Model
-from theorems.verdict import Status
+from symcalc.model import effort
+from theorems.search.referee import with_proof
+from theorems.verdict import Status, Verdict
 
 STEP_BUDGET = 20.0
+HINT_EFFORT = 200_000
 
 
 class _Referee:
@@ -26,12 +31,50 @@ class _Referee:
     def __init__(self, steps: Sequence[Step]) -> None:
         self.steps = steps
         self.facts: dict[int, Fact] = {}
+        self.named: dict[str | None, list[int]] = {}
+        for position, step in enumerate(steps):
+            self.named.setdefault(step.name, []).append(position)
 
     def __call__(self, position: int) -> Outcome:
         step = self.steps[position]
+        try:
+            found = vars(self._verdict(position))
+        except Refusal as refusal:
+            return _blank(step).refused(refusal)
+        except SymcalcError as error:
+            found = {"note": str(error)}
+        return self.record(position, replace(_blank(step), **found))
+
+    def _verdict(self, position: int) -> Verdict:
+        step, astray = self.steps[position], ""
+        if step.hint is not None and step.claim is not None:
+            try:
+                with effort.at_most(HINT_EFFORT):
+                    fact = hints.follow(step.hint, step.model, step.claim, self._fact)
+                return with_proof(step.model, step.claim, fact, step.nonzero)
+            except SymcalcError as error:
+                astray = f"\nthe hint does not help: {error}"
         model = step.model.assuming()
         model.know(*(self.facts[k] for k in self.above(position) if k in self.facts))
-        return self.record(position, _judge(step, model))
+        if step.claim is None:
+            fact = theorems.compute(model, step.compute)
+            return Verdict(status_of(fact), fact.statement, fact)
+        verdict = theorems.check(model, step.claim, nonzero=step.nonzero)
+        return replace(verdict, note=verdict.note + astray) if verdict.note else verdict
+
+    def _fact(self, name: str) -> Fact:
+        """What the steps of one name show together."""
+        if name not in self.named:
+            raise Refusal(f"no step is labelled '{name}'")
+        if not all(k in self.facts for k in self.named[name]):
+            raise Refusal(f"'{name}' has not been derived")
+        first, *more = (self.facts[k] for k in self.named[name])
+        return infer.chain(self.steps[self.named[name][-1]].model, first, *more) if more else first
+
+    def cited(self, position: int) -> list[int]:
+        """The steps that the hint on this one names. They may stand below it."""
+        labels = hints.labels_in(self.steps[position].hint)
+        return [k for label in labels for k in self.named.get(label, ())]
 
     def above(self, position: int) -> list[int]:
         """The steps that this one may use: those whose declarations still hold."""
@@ -60,10 +103,9 @@ def check_steps(
 ) -> Iterator[Outcome]:
     """The outcomes at some positions. Other steps are checked only to help one that stays open."""
     referee = _Referee(steps)
-    tried: set[int] = set()
+    outcomes: dict[int, Outcome] = {}
 
     def attempt(position: int) -> Outcome:
-        tried.add(position)
         step = steps[position]
         if step.unread is not None:
             return _unread(step, step.unread)
@@ -72,29 +114,21 @@ def check_steps(
             return replace(_blank(step), note=answer.reason)
         return referee.record(position, answer)
 
+    def settle(position: int) -> Outcome:
+        def waiting(k: int) -> list[int]:
+            return [] if k in outcomes else referee.cited(k)
+
+        for k in post_order([position], waiting):
+            outcomes[k] = outcomes.get(k) or attempt(k)
+        return outcomes[position]
+
     with Workers(referee, budget or STEP_BUDGET) as workers:
         for position in positions:
-            outcome = attempt(position)
-            if outcome.status == Status.OPEN:
-                helpers = [attempt(k) for k in referee.above(position) if k not in tried]
+            if settle(position).status == Status.OPEN:
+                helpers = [settle(k) for k in referee.above(position) if k not in outcomes]
                 if any(helper.derived for helper in helpers):
-                    outcome = attempt(position)
-            yield outcome
-
-
-def _judge(step: Step, model: Model) -> Outcome:
-    found: Mapping[str, Any]
-    try:
-        if step.claim is not None:
-            found = vars(theorems.check(model, step.claim, nonzero=step.nonzero))
-        else:
-            fact = theorems.compute(model, step.compute)
-            found = {"status": status_of(fact), "claim": fact.statement, "fact": fact}
-    except Refusal as refusal:
-        return _blank(step).refused(refusal)
-    except SymcalcError as error:
-        found = {"note": str(error)}
-    return replace(_blank(step), **found)
+                    outcomes[position] = attempt(position)
+            yield outcomes[position]
 
 
 def _blank(step: Step) -> Outcome:

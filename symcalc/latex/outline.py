@@ -32,6 +32,7 @@ class Reason:
 class Line:
     statement: tm.Statement
     reason: Reason
+    facts: tuple[Fact, ...] = ()
 
 
 @dataclass
@@ -50,7 +51,9 @@ def outline(fact: Fact, known: Container[Fact] = (), *, brief: bool = False) -> 
     writer = _Outliner(known, brief)
     proved = fact.premises[0] if fact.rule == "result" else fact
     if proved.rule == "result":
-        return [Step(fact, [Line(polished(fact.statement), Reason(lemmas={proved: None}))])]
+        return [
+            Step(fact, [Line(polished(fact.statement), Reason(lemmas={proved: None}), (proved,))])
+        ]
     writer.add(proved)
     return list(writer.steps.values())
 
@@ -77,6 +80,7 @@ class _Outliner:
             Line(
                 polished(link.statement),
                 Reason(lemmas={link: None}) if cite else self._reason(link),
+                (link,),
             )
             for link, cite in zip(links, cited, strict=True)
         ]
@@ -142,6 +146,7 @@ def _merged(lines: list[Line], brief: bool) -> list[Line]:
             kept.append(line)
             continue
         kept[-1] = Line(tm.Relation(last.statement.left, last.statement.op, new.right), Reason())
+        kept[-1].facts = last.facts + line.facts
         for joined in last, line:
             kept[-1].reason.absorb(joined.reason)
     return kept

@@ -40,7 +40,7 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
         witness = refute(model, claim, nonzero=nonzero)
         fact = None if witness else _afresh(model, claim) or search.run()
     if fact is not None:
-        return _derived(model, claim, fact, nonzero)
+        return with_proof(model, claim, fact, nonzero)
     verdict = Verdict(Status.REFUTED if witness else Status.OPEN, claim, witness=witness)
     with suppress(SymcalcError), effort.at_most(ADVICE_EFFORT):
         verdict = replace(verdict, **_comparison(search))
@@ -57,7 +57,7 @@ def _afresh(model: Model, claim: Statement) -> Fact | None:
     return Search(alone, claim).run(2 * BRIEF_EFFORT)
 
 
-def _derived(model: Model, claim: Statement, fact: Fact, nonzero: Sequence[Expr]) -> Verdict:
+def with_proof(model: Model, claim: Statement, fact: Fact, nonzero: Sequence[Expr]) -> Verdict:
     """A witness overrules a derivation that rests on an obligation."""
     try:
         fact = infer.with_denominators(model, fact, nonzero)

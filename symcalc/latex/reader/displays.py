@@ -33,6 +33,8 @@ class Declarations(Protocol):
 
     def declare(self, comment: Token) -> list[Step]: ...
 
+    def hinted(self, step: Step) -> Step: ...
+
 
 @dataclass
 class Rows:
@@ -126,11 +128,11 @@ def _chain_steps(chain: Chain, rows: Rows, declared: Declarations) -> Iterator[S
             claim = claims.relation(left, sign, right, defines=chain.is_definition and k == 0)
             claim = restriction.applied(claim, sign)
         except Unreadable as fault:
-            yield Step(*place, declared.snapshot(), unread=fault.unread)
+            yield declared.hinted(Step(*place, declared.snapshot(), unread=fault.unread))
             continue
         nonzero = dict.fromkeys(map(restriction.guarded, (*left.nonzero, *right.nonzero)))
         model = restriction.scope.model if chain.conditions else declared.snapshot()
-        yield Step(*place, model, claim, nonzero=tuple(nonzero))
+        yield declared.hinted(Step(*place, model, claim, nonzero=tuple(nonzero)))
 
 
 def _all_unread(display: Display, rows: Rows, fault: Unreadable, model: Model) -> Iterator[Step]:

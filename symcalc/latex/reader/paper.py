@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from sympy import Expr
 
@@ -26,6 +27,40 @@ class Unread:
 
 
 @dataclass(frozen=True)
+class Argument:
+    """An argument of a rule as it was typed, and as each kind of thing that it can be."""
+
+    text: str
+    readings: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class NamedRule:
+    name: str
+    arguments: tuple[Argument, ...] = ()
+
+
+@dataclass(frozen=True)
+class NamedStep:
+    """Another step. With `images`, its names are to stand for other things."""
+
+    label: str
+    images: tuple[tuple[Any, Any], ...] | None = None
+
+
+@dataclass(frozen=True)
+class Hint:
+    """What a step is said to follow from. Other hints know the step by `name`.
+
+    `fault` says why the hint could not be read.
+    """
+
+    name: str | None = None
+    reasons: tuple[NamedRule | NamedStep, ...] = ()
+    fault: str = ""
+
+
+@dataclass(frozen=True)
 class Step:
     """One thing to check. Exactly one of `claim`, `compute` and `unread` is set.
 
@@ -44,6 +79,12 @@ class Step:
     compute: Expr | None = None
     nonzero: tuple[Expr, ...] = ()
     unread: Unread | None = None
+    hint: Hint | None = None
+
+    @property
+    def name(self) -> str | None:
+        """What a hint calls this step."""
+        return (self.hint and self.hint.name) or self.label
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,7 @@ def display_steps(display: Display, declarer: Declarer) -> list[Step]:
         steps += declarer.declare(rows.comments.pop(0))
     if not declarer.skips():
         steps += steps_of(display, rows, declarer)
+    declarer.drop_hints()
     for comment in rows.comments:
         steps += declarer.declare(comment)
     return steps

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 
 from sympy import Symbol
@@ -11,11 +12,11 @@ from sympy import Symbol
 from symcalc import terms as tm
 from symcalc.latex.reader import claims
 from symcalc.latex.reader.contradictions import refuse_contradiction
-from symcalc.latex.reader.declarations import definitions, levy, names, statements
+from symcalc.latex.reader.declarations import definitions, hints, levy, names, statements
 from symcalc.latex.reader.declarations.arguments import Arguments
 from symcalc.latex.reader.declarations.phrases import Phrase
 from symcalc.latex.reader.document import Document
-from symcalc.latex.reader.paper import Step
+from symcalc.latex.reader.paper import Hint, Step
 from symcalc.latex.reader.scope import Scope, name_of
 from symcalc.latex.reader.tokens import Token, Unreadable
 from symcalc.model.model import Model
@@ -36,7 +37,7 @@ _RULES: dict[str, Callable[[Arguments, Phrase], None]] = {
     "define": definitions.define,
     "assume": lambda p, phrase: p.scope.model.assume(*statements.statements(p, phrase)),
 }
-_KEYWORDS = [*_RULES, "claim", "compute", "skip", "reset"]
+_KEYWORDS = [*_RULES, "claim", "compute", "by", "skip", "reset"]
 _KEYWORD = re.compile(f"({'|'.join(_KEYWORDS).replace(' ', ' +')})(?:e?s)?(?![a-z])", re.IGNORECASE)
 
 
@@ -47,6 +48,8 @@ class Declarer:
         self._document = document
         self._skipping = False
         self._snapshot: Model | None = None
+        self._hints: list[Hint] = []
+        self._models: dict[str, Model] = {}
         self._begin(Model())
 
     def snapshot(self) -> Model:
@@ -59,6 +62,18 @@ class Declarer:
         """Whether to pass over the display that comes now."""
         skipping, self._skipping = self._skipping, False
         return skipping
+
+    def hinted(self, step: Step) -> Step:
+        """The step with the first hint that waits for one."""
+        if self._hints:
+            step = replace(step, hint=self._hints.pop(0))
+        if step.name is not None:
+            self._models[step.name] = step.model
+        return step
+
+    def drop_hints(self) -> None:
+        """Hints reach no further than the next display or claim."""
+        self._hints.clear()
 
     def finish(self) -> None:
         """Refuse the declarations since the last reset if they contradict each other."""
@@ -80,8 +95,13 @@ class Declarer:
         keyword = " ".join(found[1].lower().split())
         rest = phrase.part(phrase.start + found.end(), phrase.end)
         if keyword in ("claim", "compute"):
-            return self._steps(keyword, rest)
-        if keyword == "skip" and not rest:
+            steps = list(map(self.hinted, self._steps(keyword, rest)))
+            self.drop_hints()
+            return steps
+        if keyword == "by":
+            name, rest = _labelled(rest, r"(?<=by)\[([^\]]*)\]")
+            self._hints.append(hints.hint(self.scope, name, rest, self._models))
+        elif keyword == "skip" and not rest:
             self._skipping = True
         elif keyword == "reset" and rest.text in ("", "any start"):
             self.finish()
@@ -118,12 +138,7 @@ class Declarer:
 
     def _steps(self, keyword: str, phrase: Phrase) -> list[Step]:
         """A claim that cannot be read changes no model, so it is an unread step and no error."""
-        label = None
-        if found := re.match(r"\[([^\]]*)\](?![_^]|\s*[:=<>,])", phrase.text):
-            label, phrase = (
-                found[1].strip() or None,
-                phrase.part(phrase.start + found.end(), phrase.end),
-            )
+        label, phrase = _labelled(phrase, r"\[([^\]]*)\](?![_^]|\s*[:=<>,])")
         if not phrase:
             raise phrase.fault(f"say what to {keyword}")
         at = phrase.token
@@ -144,6 +159,14 @@ class Declarer:
             Step(*place, claim, nonzero=tuple(x for x in conditions if _applies(x, claim)))
             for claim in said
         ]
+
+
+def _labelled(phrase: Phrase, pattern: str) -> tuple[str | None, Phrase]:
+    """The label with which a phrase starts, if it has one, and the rest."""
+    found = re.compile(pattern).match(phrase.comment.note, phrase.start, phrase.end)
+    if found is None:
+        return None, phrase
+    return found[1].strip() or None, phrase.part(found.end(), phrase.end)
 
 
 def _applies(condition: tm.Node, claim: tm.Statement) -> bool:
