@@ -79,6 +79,9 @@ def _growth(ctx: Context, value: Expr, measure: Measure) -> Growth | None:
     for bound, source in ctx.knowledge.stated(tm.Bounded):
         if bound.variable == value and ctx.note(source):
             return Growth.BOUNDED
+    for law, source in ctx.knowledge.stated(tm.Normal):
+        if law.variable == value and measure == P and ctx.note(source):
+            return Growth.EXPONENTIAL_MOMENTS
     found, trace = ctx.traced(lambda: _by_form(ctx, value, measure))
     if found > Growth.MOMENTS and measure != P and _by_hoelder(ctx, value, measure):
         return Growth.MOMENTS

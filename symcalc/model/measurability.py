@@ -113,6 +113,9 @@ def _history(ctx: Context, process: Process, time: Expr, field: Field) -> bool:
     for has, trace in processes.stated(ctx, process, Property.ADAPTED, time):
         if filtrations.within(ctx, has.filtration(time), field):
             return ctx.note(*trace)
+    for stated, source in ctx.knowledge.stated(tm.Generated):
+        if process in stated.processes and filtrations.within(ctx, stated.filtration(time), field):
+            return ctx.note(source)
     if isinstance(process, tm.Projection | tm.DualProjection | tm.Bracket) or (
         isinstance(process, tm.ConditionalDensity) and not tm.is_random(process.point)
     ):

@@ -44,6 +44,7 @@ from symcalc.terms.last_times import (
 from symcalc.terms.levy import Levy, LevyDensity, LevyIntegral, LevyMeasure, Ruin
 from symcalc.terms.limits import Limit
 from symcalc.terms.names import identifier, latex_name
+from symcalc.terms.observations import Generated, Normal
 from symcalc.terms.passages import (
     Extremum,
     Hitting,
@@ -140,6 +141,7 @@ __all__ = [
     "Frozen",
     "Function",
     "FunctionSign",
+    "Generated",
     "Has",
     "Hitting",
     "Honest",
@@ -165,6 +167,7 @@ __all__ = [
     "Measure",
     "Named",
     "Node",
+    "Normal",
     "NormalCdf",
     "NormalPdf",
     "P",

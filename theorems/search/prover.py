@@ -25,7 +25,7 @@ from theorems.lemmas.bridge import bridges
 from theorems.lemmas.compensator import survival_martingale
 from theorems.rules import conditioning, differentials, enlargement, martingales, projections
 from theorems.rules.joint_laws import no_ties
-from theorems.search import background, evaluation
+from theorems.search import background, evaluation, observations
 from theorems.search.last_times import survival_laws
 from theorems.search.strategy import (
     ENLARGEMENTS,
@@ -85,6 +85,8 @@ class Search:
             yield partial(establish, self.model, claim, differentials.relative_differential)
         yield partial(establish, self.model, claim)
         yield partial(establish, self.model, claim, *rules)
+        if observations.is_about_observations(self.model, claim):
+            yield partial(observations.by_filtering, self.model, claim)
         if isinstance(claim, Relation):
             yield from self._relation(judge.in_integral_form(claim))
         elif isinstance(claim, Has):

@@ -12,6 +12,7 @@ from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Tokens, listed, shown, split, texts
 from symcalc.latex.reader.declarations import statements
 from symcalc.latex.reader.declarations.arguments import Arguments
+from symcalc.latex.reader.declarations.observations import observed
 from symcalc.latex.reader.declarations.phrases import Phrase
 from symcalc.latex.reader.formulas import fields, lookup
 from symcalc.latex.reader.scope import written_name
@@ -151,6 +152,10 @@ def filtration(p: Arguments, phrase: Phrase) -> None:
         raise phrase.fault(
             r"write '\mathcal{G} = \mathcal{F} \vee \tau' or '\mathcal{G} \supset ...'"
         )
+    if signs[0].text != r"\supset" and (seen := observed(p, pieces[1])):
+        for tokens in listed(pieces[0]):
+            model.observation(_lettered(tokens, p.scope.filtrations, owner), *seen)
+        return
     given = fields.joined(p, pieces[1], signs[0])
     for tokens in listed(pieces[0]):
         name = _lettered(tokens, p.scope.filtrations, owner)

@@ -28,7 +28,7 @@ SIGNS = {
     "nonzero": "!=",
 }
 _OF_PROCESSES = {str(each) for each in tm.Property}
-_OF_VALUES = {*SIGNS, "bounded", "integer", "integrable", "real"}
+_OF_VALUES = {*SIGNS, "bounded", "integer", "integrable", "normal", "real"}
 _OF_FILTRATIONS = {
     "continuous martingales": tm.ContinuousMartingales,
     "trivial start": tm.TrivialStart,
@@ -89,6 +89,8 @@ def of_value(p: Arguments, value: Expr, item: Phrase) -> list[tm.Statement]:
         return [tm.Integrable(value, p.measure(ends.get("under")))]
     if ends:
         raise item.fault(f"'{word}' takes no measure")
+    if word == "normal":
+        return [tm.Normal(value)]
     if word in SIGNS:
         return [tm.Relation(value, SIGNS[word], 0)]
     return [] if word == "real" else [tm.Bounded(value) if word == "bounded" else tm.Integer(value)]
@@ -159,6 +161,8 @@ def _statements(p: Arguments, phrase: Phrase, is_claim: bool, generalised: bool)
 def _said_of(p: Arguments, subject: Phrase, said: Phrase, is_claim: bool) -> list[Any]:
     if (law := _law(p, subject, said)) is not None:
         return [law]
+    if (rest := said.after(r"generated\s+by")) is not None:
+        return [tm.Generated(p.filtration(subject), [p.process(x) for x in rest.items()])]
     items = said.items()
     if all(words(item) in _OF_FILTRATIONS for item in items):
         return [_OF_FILTRATIONS[words(item)](p.filtration(subject)) for item in items]
@@ -167,7 +171,9 @@ def _said_of(p: Arguments, subject: Phrase, said: Phrase, is_claim: bool) -> lis
     meaning = lookup.whole(p, subject.tokens())
     if isinstance(meaning, tm.Function) and {*map(words, items)} <= {"positive", "nonnegative"}:
         return [tm.FunctionSign(meaning, words(item)) for item in items]
-    if any(item.after("measurable|independent|integrable|integer") is not None for item in items):
+    if any(
+        item.after("measurable|independent|integrable|integer|normal") is not None for item in items
+    ):
         return [x for item in items for x in of_value(p, p.value(subject), item)]
     if not _is_said_of_processes(items) and (value := _timeless(p, subject)) is not None:
         return [x for item in items for x in of_value(p, value, item)]
