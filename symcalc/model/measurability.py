@@ -98,6 +98,13 @@ def _reading(ctx: Context, value: Expr, field: Field) -> bool:
     process, time = processes.read(value)
     if not _known(ctx, time, field):
         return False
+    if isinstance(value, tm.Frozen):
+        # The point need not be a time, nor the body a process.
+        anywhere, x = ctx.sure.bind(0 if order.nonnegative(ctx, time) else S.NegativeInfinity)
+        if ctx.attempt(lambda: _known(anywhere, process(x), field)):
+            return True
+        if not order.nonnegative(ctx, time):
+            return False
     if time == 0 and isinstance(process, tm.Named) and processes.increment(ctx, process):
         return True
     if tm.is_random(time):

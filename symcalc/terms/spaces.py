@@ -6,7 +6,8 @@ from typing import Any
 
 from sympy import Expr, Tuple
 
-from symcalc.terms.base import Record, ordered
+from symcalc.errors import ModelError
+from symcalc.terms.base import Record, ordered, term
 
 
 class Filtration(Record):
@@ -48,6 +49,16 @@ class Field(Record):
     text = "{filtration}({time})"
     filtration: Filtration
     time: Expr
+
+    def __new__(cls, filtration: Filtration, time: Any) -> Any:
+        if not (time := term(time)).is_Atom:
+            from symcalc.terms.processes import is_random
+
+            if is_random(time):
+                raise ModelError(
+                    f"the sigma-field {filtration}({time}) must be taken at a deterministic time"
+                )
+        return super().__new__(cls, filtration, time)
 
 
 class Measure(Record):

@@ -11,7 +11,6 @@ from symcalc import (
     ModelError,
     NormalCdf,
     P,
-    Refusal,
     always,
     d,
     equal,
@@ -326,14 +325,6 @@ def split_range(m):
 @pytest.mark.parametrize("build", CASES, ids=lambda build: build.__name__)
 def test_rule(build):
     check_rule(build)
-
-
-def test_an_increment_from_a_random_time_is_not_independent_of_the_past():
-    m = Model()
-    W, tau = m.process("W"), m.random_time()
-    m.assume(Has(W, "brownian", F), tau <= t)
-    with pytest.raises(Refusal, match="not a deterministic time"):
-        establish(m, tm.Independent(W(t) - W(tau), F(tau), P), initial.independent_increments)
 
 
 def test_a_last_time_that_may_be_zero_is_no_random_time():

@@ -23,6 +23,12 @@ def distribution(variable: Expr) -> tm.Process:
     return tm.path(lambda x: tm.probability(Relation(variable, "<=", x)))
 
 
+def _require_finite(ctx: Context, variable: Expr) -> None:
+    """The distribution function does not see a mass at infinity."""
+    if not order.is_finite(ctx.sure, variable):
+        raise Refusal(needs=Relation(variable, "<", S.Infinity))
+
+
 def _lowest(variable: Expr) -> Expr:
     return S.Zero if isinstance(variable, tm.RandomTime) else S.NegativeInfinity
 
@@ -61,6 +67,7 @@ def conditional_density(ctx: Context, node: Expectation, complement: bool = Fals
         h = _at(node.body, X, x)
         if x not in tm.free(h):
             continue
+        _require_finite(inner, X)
         judge.require(along, tm.Measurable(h, node.field))
         if not order.direction(along, h):
             growth.require_integrable(inner, node.body, P)
@@ -83,6 +90,7 @@ def density_criterion(ctx: Context, claim: Has) -> bool | None:
         X, smaller = stated.args
         if not filtrations.same(ctx, claim.filtration, tm.Enlarged("", smaller, (), [X])):
             continue
+        _require_finite(ctx, X)
         inner, x = ctx.sure.bind(_lowest(X), pathwise=False)
         u = tm.fresh()
         Y = _at(claim.process(u), X, x)

@@ -118,9 +118,11 @@ def conditional_law(
         horizon = shapes.latest(inner, [S.Zero, *shapes.times_in(inner, node.body)])
         late, v = inner.bind(S.Zero if horizon is None else horizon, ends="(]")
         tail = nf.normal(late.bare, tm.substitute(weight, {u: v}))
-        if horizon is not None and v not in tm.free(tail) and _also_at_infinity(node, time):
+        finite = shapes.is_finite_on(inner, node.body, time)
+        settles = horizon is not None and v not in tm.free(tail)
+        if settles and ((finite and tail == 0) or _also_at_infinity(inner, node.body, time)):
             total = tail * alive(horizon) - tm.Integral(u, weight, alive(u), 0, horizon)
-        elif shapes.is_finite_on(inner, node.body, time) or _surely_comes(inner, time):
+        elif finite or _surely_comes(inner, time):
             total = -tm.Integral(u, weight, alive(u), 0, S.Infinity)
         else:
             raise Refusal(needs=Relation(time, "<", S.Infinity))
@@ -128,12 +130,19 @@ def conditional_law(
     return None
 
 
-def _also_at_infinity(node: Expectation, time: Expr) -> bool:
-    """A value that is constant for late times is that at infinity, unless infinity is compared."""
-    return not any(
-        isinstance(x, Relation) and x.has(time) and (x.has(S.Infinity) or x.op in ("=", "!="))
-        for x in tm.subterms(node.body)
-    )
+def _also_at_infinity(ctx: Context, body: Expr, time: Expr) -> bool:
+    """A value that is constant for late times is that at infinity, unless an event tells the two
+    apart: one about a function of the time, or one that compares it with what may be infinite."""
+    on_events = ctx.assume(*indicators.split(body)[0])
+    for event in (x.ascending for x in tm.subterms(body) if isinstance(x, Relation)):
+        if time in expectations.random_times(event):
+            other = event.right if event.left == time else event.left
+            if time not in (event.left, event.right) or time in expectations.random_times(other):
+                return False
+            ties_agree = (event.op, event.left == time) in (("<=", True), ("<", False))
+            if not ties_agree and not order.is_finite(on_events, other):
+                return False
+    return True
 
 
 def _surely_comes(ctx: Context, time: Expr) -> bool:

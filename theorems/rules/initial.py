@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from sympy import Expr
 
 from symcalc import terms as tm
@@ -12,6 +14,7 @@ from symcalc.kernel.rules import judgement, rewrite
 from symcalc.model import judge, processes
 from symcalc.model.context import Context
 from symcalc.terms import Expectation, Has, Property, Relation
+from theorems.rules import shapes
 
 
 @judgement(tm.Independent, "independent increments", REVUZ_YOR)
@@ -19,15 +22,14 @@ def independent_increments(ctx: Context, claim: tm.Independent) -> bool | None:
     """The increments of a Brownian motion of a filtration after s are independent of its
     sigma-field at s."""
     variable, (filtration, now), measure = claim.variable, claim.field.args, claim.measure
-    if tm.is_random(now):
-        raise Refusal(f"{now} is not a deterministic time")
-    for has, _ in ctx.knowledge.stated(Has):
-        for end in tm.ordered(tm.free(variable)) if has.property == Property.BROWNIAN else ():
-            step = tm.equal(variable, has.process(end) - has.process(now))
-            if judge.follows(ctx.sure, step):
-                order.require(ctx.sure, Relation(now, "<=", end))
-                judge.require(ctx, Has(has.process, Property.BROWNIAN, filtration, measure))
-                return True
+    stated = (has for has, _ in ctx.knowledge.stated(Has) if has.property == Property.BROWNIAN)
+    declared = (x for group, _ in ctx.knowledge.stated(tm.Brownian) for x in group.processes)
+    ends = dict.fromkeys((*shapes.times_in(ctx, variable), *tm.ordered(tm.free(variable))))
+    for motion, end in product((*(has.process for has in stated), *declared), ends):
+        if judge.follows(ctx.sure, tm.equal(variable, motion(end) - motion(now))):
+            order.require(ctx.sure, Relation(now, "<=", end))
+            judge.require(ctx, Has(motion, Property.BROWNIAN, filtration, measure))
+            return True
     return None
 
 

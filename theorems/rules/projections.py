@@ -5,7 +5,7 @@ from __future__ import annotations
 from sympy import Abs, Expr, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import expectations, indicators, limits, order
+from symcalc.algebra import expectations, indicators, limits, order, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import counting, drift
 from symcalc.errors import Refusal
@@ -85,7 +85,7 @@ def _require_seen(ctx: Context, value: Expr, u: Symbol, filtration: Filtration, 
 def _future_integrals(
     ctx: Context, node: Expectation
 ) -> list[tuple[Context, Symbol, Expr, Integral, Expr]]:
-    """The body as an integral from now on, against an adapted process of finite variation.
+    """The body as an integral from now on, against an adapted cadlag process of finite variation.
 
     Gives the context and variable of that integral, its integrand, itself, and the earlier part.
     """
@@ -99,8 +99,10 @@ def _future_integrals(
             continue
         along, u = inner.bind(start, upper, ends="(]")
         _, body, integrator = inside.open(u)
-        if paths.path_is(along, integrator, u, Property.FINITE_VARIATION) and measurability.adapted(
-            along, integrator, u, _filtration(node)
+        if (
+            paths.path_is(along, integrator, u, Property.FINITE_VARIATION)
+            and paths.right_continuous(along, integrator, u)
+            and measurability.adapted(along, integrator, u, _filtration(node))
         ):
             past = others * Integral(u, body, integrator, lower, start)
             future = Integral(u, others * body, integrator, start, upper)
@@ -242,6 +244,9 @@ def projection(ctx: Context, node: tm.Value) -> Expr | None:
     is_left = version != value
     if is_left and not paths.left_continuous(along, value, u):
         return None
+    start = tm.substitute(value - version, {u: 0})
+    if not order.positive(ctx, node.time) and not zero.vanishes(ctx.bare.sure, start):
+        raise Refusal(f"{process.process} may differ from its right limit at time 0")
     base = seen(node.time) if kind == "optional" else seen.left(node.time)
     if is_left == (kind == "predictable"):
         return base

@@ -114,7 +114,8 @@ def total_mass(ctx: Context, node: tm.Expectation) -> Expr | None:
         return None
     if node.field != tm.NOTHING or node.measure != dual.measure or tm.is_random(node.body.time):
         return None
-    judge.require(ctx.fixed, Has(dual.process, Property.INCREASING))
+    for kind in Property.INCREASING, Property.CADLAG:
+        judge.require(ctx.fixed, Has(dual.process, kind))
     return tm.E(dual.process(node.body.time) - dual.process(0), under=node.measure)
 
 

@@ -15,7 +15,16 @@ from symcalc.model import measurability
 from symcalc.model.context import Context
 from symcalc.terms import Field, Filtration, Process, RandomTime, Relation
 
-_SEALED = (tm.Expectation, tm.Filtration, tm.DualProjection, tm.Projection, tm.Bracket, tm.Barrier)
+_SEALED = (
+    tm.Expectation,
+    tm.Filtration,
+    tm.DualProjection,
+    tm.Projection,
+    tm.Bracket,
+    tm.Barrier,
+    tm.ConditionalDensity,
+    tm.Counterpart,
+)
 
 
 def default_indicator(time: Expr) -> Process:
