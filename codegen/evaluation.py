@@ -14,6 +14,7 @@ import sympy
 from codegen.flint_arithmetic import Flint
 from codegen.formula import Formula, formula_of
 from codegen.interpreter import TypedCurve, bounds_of, fixed_of, hypotheses_of, term_of
+from codegen.rewrites import paired_normals
 from codegen.runtime.adaptive import ROUGH_DIGITS, require, value_at
 from codegen.runtime.curves import Curve
 from codegen.runtime.hypotheses import InputError, completed
@@ -50,8 +51,14 @@ def reference_value(
     with reported():
         known = completed(inputs, [x.name for x in formula.needed], fixed_of(formula))
         require(hypotheses, known, digits, kind)
-        term = term_of(formula, formula.expression)
-        return value_at(term, known, hypotheses, digits, rough, kind)
+        try:
+            term = term_of(formula, formula.expression)
+            return value_at(term, known, hypotheses, digits, rough, kind)
+        except ConvergenceError:
+            # No precision is enough for 1 - N(x) far out in the tail.
+            if (paired := paired_normals(formula.expression)) == formula.expression:
+                raise
+            return value_at(term_of(formula, paired), known, hypotheses, digits, rough, kind)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from codegen.interpreter import term_of
 from codegen.lowering import Lowering
 from codegen.passes import absorb_negations, factor_quadratics, share_reciprocals
 from codegen.printer import Printer
-from codegen.rewrites import exponential_form, fast_form, flat_exponents, stable_form
+from codegen.rewrites import exponential_form, fast_form, flat_exponents, merged, stable_form
 from codegen.runtime.double import Double
 from codegen.runtime.hypotheses import Term
 from codegen.runtime.precise import Precise
@@ -54,6 +54,13 @@ class Forms:
             expression = damped(self._expression, self._usually_positive)
         graph, root = self._cheapest(stable_form, expression, absorbing=True)
         return Printer(graph, [root]).body()
+
+    def exponential(self) -> list[str] | None:
+        """Statements with each power as an exponential, which can then join a small factor."""
+        expression = exponential_form(self._expression)
+        if expression == merged(self._expression):
+            return None
+        return self.ball(damped(expression, self._usually_positive))
 
     def fast(self) -> list[str] | None:
         """Statements in plain doubles for the value and its error, if the formula is elementary."""

@@ -20,10 +20,11 @@ from sympy import Expr, Symbol
 from codegen.antiderivatives import antiderivative
 from codegen.formula import Formula
 from codegen.landmarks import frequencies, landmarks
+from codegen.rewrites import NormalMass
 from codegen.runtime.balls import Arithmetic, Ball, finite
 from codegen.runtime.bivariate import bivariate_ncdf
 from codegen.runtime.curves import Bound, Curve
-from codegen.runtime.functions import exp_tail
+from codegen.runtime.functions import exp_tail, normal_mass
 from codegen.runtime.hypotheses import Hypothesis, Term
 from codegen.runtime.laplace import inverse_laplace
 from codegen.runtime.quadrature import integral
@@ -89,6 +90,8 @@ class Scope:
             return reduce(f.min if isinstance(node, sympy.Min) else f.max, arguments)
         if isinstance(node, tm.Exprel):
             return exp_tail(f, 1, *arguments)
+        if isinstance(node, NormalMass):
+            return normal_mass(f, *arguments)
         if isinstance(node, tm.BivariateNormalCdf):
             return bivariate_ncdf(f, *arguments)
         return getattr(f, _METHODS[node.func])(*arguments)

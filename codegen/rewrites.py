@@ -252,6 +252,10 @@ def _join_normals(upper: Any, lower: Any) -> Expr | None:
     return tm.NormalCdf(-lower) if upper == sympy.oo else -tm.NormalCdf(-upper)
 
 
+def _pair_normals(node: Any) -> Any:
+    return _pair_off(node, _normal_part, _join_normals) if node.is_Add else node
+
+
 def _join_exponentials(first: Expr, second: Expr) -> Expr | None:
     if first == 0:
         return None if second == 0 else -Expm1(second)
@@ -275,7 +279,7 @@ def _stabilise(node: Any) -> Any:
     if isinstance(node, log) and node.args[0].is_Add and S.One in node.args[0].args:
         return Log1p(node.args[0] - 1)
     if node.is_Add:
-        node = _pair_off(node, _normal_part, _join_normals)
+        node = _pair_normals(node)
         return _pair_off(node, split_exponential, _join_exponentials) if node.is_Add else node
     return _merge(node) if node.is_Mul else node
 
@@ -290,7 +294,7 @@ def _absorb(node: Any) -> Any:
     if pieces := _factor_of(tm.NormalCdf, rest):
         return pieces[1] * ScaledNcdf(exponent, *pieces[0].args)
     if pieces := _factor_of(NormalMass, rest):
-        return pieces[1] * NormalMass(exponent, *pieces[0].args[1:])
+        return pieces[1] * NormalMass(exponent + pieces[0].args[0], *pieces[0].args[1:])
     return node
 
 
@@ -304,6 +308,7 @@ def joined_integrals(node: Any) -> Any:
 
 
 merged = bottom_up(_merge)
+paired_normals = bottom_up(_pair_normals)
 _stabilised = bottom_up(_stabilise)
 _shifted_logarithms = bottom_up(_shifted_logarithm)
 _absorbed = bottom_up(_absorb)

@@ -147,8 +147,8 @@ class Sampler:
         for _, op, difference in self.hypotheses:
             ball = difference.at(Double(), inputs)
             valid &= ~violated(op, ball) & np.isfinite(ball.value)
-            if op in ("<=", ">="):  # Rounding must not decide on which side a point lies.
-                valid &= (abs(ball.value) > ball.error) | (ball.error <= Double.tiny * 16)
+            if op not in ("=", "integer"):  # Rounding must not decide on which side a point lies.
+                valid &= (abs(ball.value) > ball.error * 8) | (ball.error <= Double.tiny * 16)
         for bound in self.formula.ranges:
             gap = Double().number(points[bound.function.name]) - float(bound.number)
             valid &= ~violated(bound.op, gap)

@@ -24,27 +24,31 @@ def wedge_rules() -> tuple[Any, ...]:
     return (nodes + 1) / 2, weights / 2, *scipy.special.roots_laguerre(40)
 
 
-def near_series(small: Any, radius: Any, eps: Any) -> Any:
-    """Owen's T over its first term, from the squares of the corner's lesser part and its radius."""
-    ratio, half = small / radius, small / 2
-    total = weight = power = partial = eps / eps
-    count, least = 0, 2 * float(small)
-    while count < least or weight * partial > total * eps:
+def near_series(half: int, ratio: int, bits: int) -> int:
+    """Owen's T over its first term, in fixed point.
+
+    `half` is half the square of the corner's lesser part, and `ratio` that square over h^2 + k^2.
+    """
+    total = term = power = 1 << bits
+    count = 0
+    while count <= 4 * half >> bits or term > total >> bits:
         count += 1
-        weight, power = weight * (2 * count) / (2 * count + 1), power * half / count
-        partial = partial * ratio + power
-        total += weight * partial
+        power = (power * half >> bits) * 2 // (2 * count + 1)
+        term = (term * ratio >> bits) * 2 * count // (2 * count + 1) + power
+        total += term
     return total
 
 
-def far_series(height: Any, radius: Any, eps: Any) -> tuple[Any, Any]:
-    """A wedge over its first asymptotic term, and the next term, which bounds the rest."""
-    total, count = eps * 0, 0
-    term = power = eps / eps
-    while abs(term) > eps and 2 * count < height:
+def far_series(height: int, radius: int, bits: int) -> tuple[int, int]:
+    """A wedge over its first asymptotic term, and the next term, which bounds the rest.
+
+    All are in fixed point. `height` is 1 / k^2, and `radius` is 1 / (h^2 + k^2).
+    """
+    total, count, term, power = 0, 0, 1 << bits, 1 << bits
+    while abs(term) > 4 and 2 * count * height < 1 << bits:
         total, count = total + term, count + 1
-        power = power * (1 - 2 * count) / height
-        term = power - term * (2 * count) / radius
+        power = power * (1 - 2 * count) * height >> bits
+        term = power - (term * 2 * count * radius >> bits)
     return total, abs(term)
 
 
@@ -61,8 +65,12 @@ def wedge_factor(f: Arithmetic, h: Any, k: Any, far: Any) -> Ball:
         shape = (1 + np.outer(2 / outer, z)) * np.sqrt(1 + np.outer(2 / height, z))
         value[far] = (1 / shape) @ fading
     else:
-        value[near] = np.frompyfunc(near_series, 3, 1)(small, inner, f.eps)
-        value[far], rest[far] = np.frompyfunc(far_series, 3, 2)(height, outer, f.eps)
+        bits, unit = f.bits + 15, f.eps / 2**16
+        fixed = np.frompyfunc(int, 1, 1)
+        given = fixed(small / 2 / unit), fixed(small / inner / unit), bits
+        value[near] = np.frompyfunc(near_series, 3, 1)(*given) * unit
+        given = fixed(1 / height / unit), fixed(1 / outer / unit), bits
+        value[far], rest[far] = (x * unit for x in np.frompyfunc(far_series, 3, 2)(*given))
     return f.rounded(value, rest, 32 if f.bits == 53 else 16 * f.bits)
 
 

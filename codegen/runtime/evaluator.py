@@ -126,10 +126,12 @@ class Evaluator(NamedTuple):
                     Double(), self._tests(block), self._wrap(block, others)
                 ):
                     raise InputError(position(span.start + wrong[0], output.shape) + wrong[1])
-            for indices, points in self._doubtful(arrays, others, output.reshape(-1)):
+            # The fast form takes its inputs as exact, which one that is computed is not.
+            usable = self._replace(fast=None) if others.keys() & self.names else self
+            for indices, points in usable._doubtful(arrays, output.reshape(-1)):
                 for start in range(0, len(indices), self.batch):
                     part = slice(start, start + self.batch)
-                    self._mend(indices[part], taken(points, part), others, output)
+                    usable._mend(indices[part], taken(points, part), others, output)
         return output if output.ndim else float(output)
 
     def precise(self, given: Mapping[str, Any], digits: int, check: bool) -> Any:
@@ -184,7 +186,7 @@ class Evaluator(NamedTuple):
         return {**numbers, **constants, **others}
 
     def _doubtful(
-        self, arrays: Mapping[str, Any], others: Mapping[str, Any], flat: Any
+        self, arrays: Mapping[str, Any], flat: Any
     ) -> Iterator[tuple[Any, dict[str, Any]]]:
         """Run the fast form, and yield in batches the points that it cannot vouch for.
 
@@ -200,7 +202,7 @@ class Evaluator(NamedTuple):
             if self.fast is None or span.stop - span.start < 64:
                 yield np.arange(span.start, span.stop), block
                 continue
-            arguments, out = self._arguments(block, others), flat[span]
+            arguments, out = [block[name] for name in self.names], flat[span]
             doubtful = tiled(self.fast, arguments, out, level)
             while doubtful is not None and level < 2 and doubtful.mean() > 0.25:
                 level += 1
@@ -213,15 +215,6 @@ class Evaluator(NamedTuple):
         if waiting:
             yield joined(waiting)
 
-    def _arguments(self, points: Mapping[str, Any], others: Mapping[str, Any]) -> list[Any]:
-        """The inputs of the fast form."""
-        return [
-            points[name]
-            if name in points
-            else others[name].at(Double(), {**points, **others}).value.squeeze()[()]
-            for name in self.names
-        ]
-
     def _mend(
         self, indices: Any, points: Mapping[str, Any], others: Mapping[str, Any], output: Any
     ) -> None:
@@ -229,7 +222,7 @@ class Evaluator(NamedTuple):
         flat, pending = output.reshape(-1), np.full(len(indices), True)
         if self.fast is not None:
             values = np.empty(len(indices))
-            doubtful = screened(self.fast, self._arguments(points, others), values, 2)
+            doubtful = screened(self.fast, [points[name] for name in self.names], values, 2)
             flat[indices], pending = values, pending & (False if doubtful is None else doubtful)
         for name in points.keys() & self.names:
             unknown = np.isnan(points[name]) & np.full(len(indices), True)

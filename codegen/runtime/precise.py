@@ -34,10 +34,11 @@ def mp_exp(x: Any) -> Any:
 
 def mp_mills(x: Any) -> Any:
     """N(x) exp(x^2 / 2) far to the left, by its asymptotic series."""
-    total, term, k = 0, mpmath.mpf(1), 1
-    while abs(term) > mpmath.eps / 4:
-        total, term, k = total + term, -term * k / (x * x), k + 2
-    return total / (-x * mpmath.sqrt(2 * mpmath.pi))
+    bits = mpmath.mp.prec + 16
+    total, term, k, ratio = 0, 1 << bits, 1, int(mpmath.ldexp(1 / (x * x), bits))
+    while abs(term) > 1 << 12:
+        total, term, k = total + term, -(term * ratio * k >> bits), k + 2
+    return mpmath.ldexp(total, -bits) / (-x * mpmath.sqrt(2 * mpmath.pi))
 
 
 def mp_ncdf(x: Any) -> Any:
