@@ -22,6 +22,7 @@ from symcalc.kernel.fact import Obligation
 from symcalc.model import filtrations, levy, passages, paths, processes, ruin
 from symcalc.model.context import Context, query
 from symcalc.terms import Property, Relation
+from symcalc.terms.roots import Root
 
 Found = list[tuple[smt.Clause, tuple[Any, ...]]]
 _INCREASING = (exp, log, tm.NormalCdf, sympy.atan, sympy.tanh, sympy.sinh)
@@ -123,6 +124,14 @@ def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         yield (_le(atom.args[0], 0), _lt(0, atom))
     elif isinstance(atom, sympy.factorial):
         yield (_lt(atom.args[0], 0), _lt(0, atom))
+    elif isinstance(atom, Root):
+        lower, upper = (nf.normal(ctx, x) for x in atom.outside)
+        if lower.is_infinite or upper.is_infinite or order.holds(ctx, _lt(lower, upper)):
+            yield from (
+                (x,)
+                for x in (_lt(lower, atom), _lt(atom, upper))
+                if not (x.left.is_infinite or x.right.is_infinite)
+            )
     elif isinstance(atom, tm.Exprel):
         yield (_lt(0, atom),)
 
@@ -198,7 +207,8 @@ def _of_accumulation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     if isinstance(atom, tm.Sum):
         inner, u = ctx.bind(lower, upper, pathwise=False)
     else:
-        inner, u = integrals.inside(ctx, lower, upper, "(]", pathwise=True)
+        ends = "()" if isinstance(atom, tm.Integral) and atom.is_lebesgue else "(]"
+        inner, u = integrals.inside(ctx, lower, upper, ends, pathwise=True)
     _, body, *integrator = atom.open(u)
     sign = order.direction(inner, body)
     if isinstance(atom, tm.JumpProduct):
@@ -207,8 +217,8 @@ def _of_accumulation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
         return
     if integrator and not paths.monotone(inner.sure, integrator[0], u, 1):
         sign *= -1 if paths.monotone(inner.sure, integrator[0], u, -1) else 0
+    endless = lower == S.NegativeInfinity or upper == S.Infinity
     if sign:
-        endless = lower == S.NegativeInfinity or upper == S.Infinity
         yield (*[_lt(upper, lower)] * (not endless), _le(0, sign * atom))
     if isinstance(atom, tm.Sum):
         if sign and order.positive(inner, sign * body):
@@ -216,7 +226,10 @@ def _of_accumulation(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     elif sign:
         yield (_lt(lower, upper), _le(sign * atom, 0))
         if integrator == [u] and order.positive(inner, sign * body):
-            yield (_le(upper, lower), _lt(0, sign * atom))
+            may_be_empty = not endless or order.may_be_infinite(
+                lower if upper.is_infinite else upper
+            )
+            yield (*[_le(upper, lower)] * may_be_empty, _lt(0, sign * atom))
 
 
 def _of_process(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:

@@ -85,6 +85,7 @@ def _complemented(ctx: Context, form: Expr, measure: Measure | None) -> Expr:
     total = []
     for monomial in Add.make_args(form):
         events, rest = indicators.split(monomial)
+        rest *= Mul(*(Indicator(x) for x in events if tm.contains(x, tm.Evaluation)))
         for event in events:
             time = event.left
             if (

@@ -32,7 +32,7 @@ def normal(ctx: Context, node: LevyIntegral) -> Expr:
             return nf.normal(ctx, Add(*(x * LevyIntegral(y, f, node.against) for x, f in bodies)))
     total, together = [], {}
     for key, scale in _collected(form, y).items():
-        if levy.is_finite(ctx, key, y, node.against):
+        if levy.is_finite(inner, key, y, node.against):
             total.append(nf.multiply(ctx, [scale, _whole(inner, ctx, key, y, node.against)]))
         else:
             together[key] = scale

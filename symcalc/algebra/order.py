@@ -16,6 +16,7 @@ from symcalc.kernel.fact import Obligation
 from symcalc.model import processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Relation
+from symcalc.terms.roots import Root
 
 MAX_ATOMS = 60
 _COMPARE = {"<": S.Zero.__lt__, "<=": S.Zero.__le__, "=": S.Zero.__eq__, "!=": S.Zero.__ne__}
@@ -109,6 +110,8 @@ def _holds(ctx: Context, relation: Relation) -> bool:
 def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
     if left == right:
         return op in ("=", "<=")
+    if left.is_infinite and right.is_infinite:
+        return op == "!=" or (op != "=" and left == S.NegativeInfinity)
     if op in ("<", "<=") and (left == S.Infinity or right == S.NegativeInfinity):
         return refutes(ctx, Relation(left, op, right).negated)
     if op == "<=":
@@ -124,7 +127,8 @@ def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
 def may_be_infinite(value: Expr) -> bool:
     """Whether a term involves a random time, or something read at infinity."""
     ends = S.Infinity, S.NegativeInfinity
-    return any(expectations.random_times(x) or x.has(*ends) for x in smt.atoms(value))
+    atoms = (x for x in smt.atoms(value) if not isinstance(x, Root))
+    return any(expectations.random_times(x) or x.has(*ends) for x in atoms)
 
 
 def is_finite(ctx: Context, value: Expr) -> bool:
@@ -137,7 +141,7 @@ def is_finite(ctx: Context, value: Expr) -> bool:
         return any(is_finite(ctx, part) for part in value.args)
     if isinstance(value, tm.Evaluation):
         return is_finite(ctx, value.time)
-    if isinstance(value, tm.Binder | tm.Call):
+    if isinstance(value, tm.Binder | tm.Call) and not isinstance(value, Root):
         parts = value.arguments if isinstance(value, tm.Call) else value.outside
         return all(is_finite(ctx, x) for x in parts if isinstance(x, Expr))
     if isinstance(value, tm.Record):

@@ -131,7 +131,7 @@ def _by_form(ctx: Context, value: Expr, measure: Measure) -> Growth:
     if isinstance(value, (tm.Call, *paths.ENTIRE)):
         parts = value.arguments if isinstance(value, tm.Call) else value.args
         steady = all(growth(ctx, part, measure) == Growth.BOUNDED for part in parts)
-        return Growth.BOUNDED if steady else Growth.UNKNOWN
+        return Growth.BOUNDED if steady or _is_a_bounded_path(ctx, value) else Growth.UNKNOWN
     if isinstance(value, tm.Expectation):
         inside = growth(ctx.sure, value.body, value.measure)
         return inside if inside == Growth.BOUNDED or value.measure == measure else Growth.UNKNOWN
@@ -145,6 +145,16 @@ def _by_form(ctx: Context, value: Expr, measure: Measure) -> Growth:
         between = order.ceiling(ctx, value), order.ceiling(ctx, -value)
         return Growth.UNKNOWN if None in between else Growth.BOUNDED
     return Growth.UNKNOWN
+
+
+def _is_a_bounded_path(ctx: Context, value: Expr) -> bool:
+    times = tm.ordered(x.time for x in tm.subterms(value) if isinstance(x, tm.Value))
+    return any(
+        time.is_Symbol
+        and order.nonnegative(ctx, time)
+        and processes.is_stated(ctx, value, time, Property.BOUNDED)
+        for time in times
+    )
 
 
 def _times(first: Growth, second: Growth) -> Growth:

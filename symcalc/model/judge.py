@@ -360,7 +360,8 @@ def _converges(ctx: Context, node: Expr) -> bool:
     inner, u = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
     body = node.open(u)[1]
     if tm.contains(body, tm.LevyIntegral):
-        return isinstance(body, tm.LevyIntegral) and levy.exists(inner, body)
+        events, rate = indicators.split(body)
+        return isinstance(rate, tm.LevyIntegral) and levy.exists(inner.assume(*events), rate)
     means = (x for x in zero.outer_atoms(body) if isinstance(x, tm.Expectation))
     return paths.path_is(inner, body, u, Property.LOCALLY_BOUNDED) and all(
         growth.integrable(inner, x.body, x.measure) for x in means

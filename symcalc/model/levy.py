@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from sympy import Add, Expr, Mul, Pow, S, Symbol, exp, log, sign
+from sympy import Abs, Add, Expr, Mul, Pow, S, Symbol, exp, log, sign
 
 from symcalc import terms as tm
 from symcalc.algebra import indicators, order, smt
@@ -83,6 +83,8 @@ def is_finite(ctx: Context, body: Expr, y: Symbol, measure: LevyMeasure) -> bool
         known = _power(node.open(y)[1], y)
         if node.open(y)[1] == body or (degree and known and degree <= known):
             return ctx.note(source)
+        if known == 0 and order.nonnegative(ctx, body) and order.at_most(ctx, body, S.One):
+            return ctx.note(source)
     return decays(ctx, body, y, measure)
 
 
@@ -132,7 +134,7 @@ def converges(ctx: Context, body: Expr, y: Symbol, measure: LevyMeasure) -> bool
     def term_converges(monomial: Expr) -> bool:
         events, rest = indicators.split(monomial)
         scale, varying = rest.as_independent(y, as_Add=False)
-        levels = filter(None, (indicators.threshold(event, y) for event in events))
+        levels = [x for event in events if (x := indicators.threshold(event, y)) is not None]
         cut = [
             _CUT.get(x.op[0])
             for x in levels
@@ -148,4 +150,5 @@ def converges(ctx: Context, body: Expr, y: Symbol, measure: LevyMeasure) -> bool
 
 def exists(ctx: Context, node: LevyIntegral) -> bool:
     inner, y = sizes(ctx, node.against)
-    return converges(inner, node.open(y)[1], y, node.against)
+    body = node.open(y)[1]
+    return converges(inner, body.args[0] if isinstance(body, Abs) else body, y, node.against)

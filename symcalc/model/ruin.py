@@ -12,7 +12,7 @@ from symcalc.algebra import order, smt, zero
 from symcalc.calculus import ito, jumps
 from symcalc.kernel.rules import cite
 from symcalc.model import levy, measurability, passages, paths, processes
-from symcalc.model.context import Context
+from symcalc.model.context import Context, query
 from symcalc.terms import Relation, Ruin
 
 NO_CREEPING = cite(
@@ -41,12 +41,22 @@ def is_seen(ctx: Context, time: Expr, filtration: tm.Filtration) -> bool:
     )
 
 
+@query
+def _parts(ctx: Context, stated: Ruin) -> tuple[object, ...]:
+    """The processes of which the surplus is a function."""
+    along, u = ctx.bind()
+    atoms = zero.outer_atoms(nf.normal(along, stated.surplus(u)))
+    return tuple(map(processes.subject, atoms))
+
+
 def bounds(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
     """The surplus is not negative before ruin, nor is its left limit at ruin."""
     process, time = processes.reading(atom) or (None, None)
     if process is None or time is None or time.is_infinite:
         return
     for stated, source in ctx.knowledge.stated(Ruin):
+        if process not in (_parts(ctx.knowledge.root, stated) or ()):
+            continue
         if atom not in (process(time), process.left(time)) or not order.is_finite(ctx, time):
             continue
         is_left = isinstance(atom, tm.Left)

@@ -14,7 +14,7 @@ from symcalc import terms as tm
 from symcalc.errors import ModelError, SymcalcError
 from symcalc.model.model import Model
 from symcalc.numeric import Budget, Exhausted, Undecided
-from theorems.refutation import point_masses
+from theorems.refutation import levy
 from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, is_numeric, separate
 from theorems.refutation.explicit.atoms import REVEAL
 from theorems.refutation.explicit.world import World, names_in
@@ -62,7 +62,7 @@ def refute(
     ordinary and special points only. `nonzero` are the claim's denominators as they were written:
     where one is zero the claim is undefined, even if it has since been cancelled.
     """
-    model, claim = point_masses.specialised(model, tm.statement(claim))
+    model, claim = levy.specialised(model, tm.statement(claim))
     known = tm.free(tm.unfold(tm.statement(claim))).union(*map(tm.free, model.hypotheses))
     denominators = (tm.unfold(tm.term(each)) for each in nonzero)
     model = model.assuming(

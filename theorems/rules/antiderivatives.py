@@ -147,7 +147,9 @@ def _in_pieces(
 
     def past_the_start(ctx: Context) -> Expr | None:
         early = partial(_integral, f=below, a=a, b=b, propose=propose)
-        return _by_cases(ctx, Relation(level, "<", b), across, early)
+        # A tie with a random time goes to the side that keeps the integral right-continuous.
+        closed = tm.contains(level, tm.RandomTime) and not b.is_infinite
+        return _by_cases(ctx, Relation(level, "<=" if closed else "<", b), across, early)
 
     late = partial(_integral, f=above, a=a, b=b, propose=propose)
     return _by_cases(ctx, Relation(a, "<", level), past_the_start, late)

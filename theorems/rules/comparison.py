@@ -22,6 +22,9 @@ def monotone_integral(ctx: Context, claim: Relation) -> bool | None:
     claim = claim.ascending
     if claim.op != "<=":
         return None
+    if claim.left == 0 and isinstance(claim.right, tm.LevyIntegral):
+        body = claim.right.open()[1]
+        return (body.is_Pow and bool(body.exp.is_even)) or None
     form = nf.normal(ctx, claim.right - claim.left)
     nodes = [x for x in zero.outer_atoms(form) if isinstance(x, Integral) and x.is_lebesgue]
     if not nodes or any(end.is_infinite for end in nodes[0].outside):

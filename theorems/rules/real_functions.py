@@ -6,7 +6,7 @@ from sympy import Expr, Mul, Pow, S, Symbol, log
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order, zero
+from symcalc.algebra import order, powers, zero
 from symcalc.calculus import ito
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
@@ -35,7 +35,19 @@ def limit_laws(ctx: Context, node: Limit, route: Process | None = None) -> Expr 
         if node.point != S.Infinity or not asymptotics.diverges(far, route(y), y):
             raise Refusal(f"{route} does not go to {node.point}")
         body = tm.substitute(body, {x: route(x)})
+    if not node.point.is_infinite and _is_regular(ctx.sure.bare, body, x, node.point):
+        return tm.substitute(body, {x: node.point})
     return _limit(ctx.sure.bare, body, x, node.point, side)
+
+
+def _is_regular(ctx: Context, body: Expr, x: Symbol, point: Expr) -> bool:
+    """Whether a term is made of smooth functions, none of which is singular at the point."""
+    conditions = powers.domain(ctx, body, x, smooth=True)
+    return powers.is_continuous(body) and bool(
+        ctx.attempt(
+            lambda: all(order.holds(ctx, tm.substitute(c, {x: point})) for _, c in conditions)
+        )
+    )
 
 
 def _limit(ctx: Context, body: Expr, x: Symbol, point: Expr, side: int) -> Expr:

@@ -9,6 +9,7 @@ from symcalc import (
     Fact,
     Has,
     Model,
+    P,
     always,
     calculate,
     equal,
@@ -17,11 +18,13 @@ from symcalc import (
     integral,
     probability,
 )
-from symcalc.terms import path
+from symcalc.terms import Limit, StoppingTime, fresh, path
 from theorems import Quantity, prove, quantity
 from theorems.lemmas.key import by_key_lemma
-from theorems.rules.conditioning import condition_on
+from theorems.rules.conditioning import condition_on, split_at_default
+from theorems.rules.optimality import signed_drift
 from theorems.rules.shapes import survival
+from theorems.rules.short_time import initial_slope
 
 
 @result(
@@ -96,3 +99,44 @@ def hazard_rate_is_intensity(m: Model) -> Fact:
         "M", lambda t: indicator(tau <= t) - integral(lambda u: lam(u) * indicator(u < tau), 0, t)
     )
     return prove(m, Has(M, "martingale", full))
+
+
+@result(
+    "information.short_spread_is_intensity",
+    source="Okhrati, Credit Risk Modeling under Jump Processes, Props. 3.2 and 3.3",
+)
+def short_spread_is_intensity(m: Model) -> dict[str, Fact]:
+    """The short spread of a bond without recovery is the intensity of default."""
+    t, tau, lam, T = m.t, m.random_time(), m.process("lam", "bounded", "nonnegative"), fresh()
+    M = m.define("M", lambda u: indicator(tau <= u) - integral(lam, 0, Min(u, tau)))
+    m.assume(StoppingTime(tau, F), Has(M, "martingale"))
+    alive, survives = indicator(t < tau), probability(T < tau, given=F(t))
+    limits = {"spread": -log(survives), "chance of default": probability(tau <= T, given=F(t))}
+    return {
+        name: establish(
+            m, equal(alive * Limit(T, x / (T - t), t, "above"), alive * lam(t)), initial_slope
+        )
+        for name, x in limits.items()
+    }
+
+
+@result(
+    "information.dss_pricing_formula",
+    source="Okhrati, Credit Risk Modeling under Jump Processes, (2.7) and (2.8), corrected",
+)
+def dss_pricing_formula(m: Model) -> Fact:
+    """Discounting by the compensator prices a survival claim, but for the jump at default."""
+    t, T = m.times("t <= T")
+    tau, X = m.random_time(), m.variable("H", measurable=F(T), bounded=True)
+    A = m.process("A", "continuous", "increasing", "nonnegative")
+    Lambda = m.define("Lambda", lambda u: A(Min(u, tau)))
+    m.assume(StoppingTime(tau, F), Has(lambda u: indicator(tau <= u) - Lambda(u), "martingale"))
+    K = m.process("K", "martingale", "bounded")
+    m.assume(equal(K(T), X * exp(-Lambda(T))))
+    W = m.define("W", lambda u: exp(Lambda(u)) * K(u))
+    paid = path(lambda u: indicator(tau <= u) * W.jump(tau))
+    N = m.define("N", lambda u: indicator(u < tau) * W(u) + paid(u))
+    fair = establish(m, equal(E(N(T), F(t)), N(t)), signed_drift(N, T, F(t), P, "="))
+    price = calculate(m, E(X * indicator(T < tau), F(t)))
+    price = price.equals(E(N(T), F(t)) - E(paid(T), F(t))).equals(N(t) - E(paid(T), F(t)), fair)
+    return price.equals(indicator(t < tau) * (W(t) - E(paid(T), F(t))), split_at_default).done()

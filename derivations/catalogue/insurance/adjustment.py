@@ -3,35 +3,38 @@
 from sympy import S, exp
 
 from derivations import result
-from symcalc import Fact, Model, calculate, equal, establish, integral
-from theorems.rules.antiderivatives import fundamental_theorem
-from theorems.solvers.antiderivatives import antiderivative
+from derivations.catalogue.insurance.investment import invested
+from symcalc import Fact, Model, P, equal, establish
+from symcalc.terms import Integrable
+from theorems import hjb
+from theorems.search.strategy import INTEGRATION
 
 
 @result(
     "insurance.investment_adjustment_coefficient",
-    source="Hipp, Stochastic Control with Application in Insurance, Sec. 3",
-    partial="the asymptotics of ruin, and claims that are not exponential; the generator is the "
-    "starting point",
+    source="Hipp, Stochastic Control with Application in Insurance, Sec. 3, corrected",
+    partial="that the root is the exponent of the probability of ruin for a large surplus",
 )
 def investment_adjustment_coefficient(m: Model) -> dict[str, Fact]:
-    """The generator on an exponential, its least value over the amount, and where that is zero."""
-    (lam, c, theta, b, R), (a, A) = (
-        m.constants("lam c theta b R", positive=True),
-        m.constants("a A"),
-    )
-    m.assume(R < theta)
-    k = m.define("m", a**2 / (2 * b**2))
-    claims = integral(lambda x: (exp(R * x) - 1) * theta * exp(-theta * x), 0, S.Infinity)
-    least = R * lam / (theta - R) - c * R - k
-    rate = calculate(m, lam * claims - R * (c + a * A) + (R * b * A) ** 2 / 2)
-    rate = rate.equals(
-        least + (R * b) ** 2 * (A - a / (b**2 * R)) ** 2 / 2, fundamental_theorem(antiderivative)
-    )
+    """The least drift of an exponential of the surplus, and where that is zero."""
+    t, R, n = m.t, m.constant("R", positive=True), m.assuming()
+    U, A, nu = invested(m)
+    lam, c, a, b, k = (m.names[x] for x in ("lam", "c", "a", "b", "m"))
+    growth = nu(lambda y: exp(R * y))
+    m.assume(Integrable(growth, P))
+    problem = hjb(m, lambda u: exp(-R * U(u)), [A], minimise=True)
+    least = exp(-R * U(t)) * (growth - lam - c * R - k)
+
+    lam, c, theta, k = n.constants("lam c theta m", positive=True)
+    n.assume(R < theta)
+    _, claims = n.levy("J", sizes=(0, S.Infinity), density=lambda y: lam * theta * exp(-theta * y))
+    gap = (theta - R) * (claims(lambda y: exp(R * y)) - lam - c * R - k)
     return {
-        "generator": rate.done(),
-        "least": rate.at_least(least).done(),
-        "quadratic": establish(
-            m, equal((theta - R) * least, c * R**2 + (lam + k - c * theta) * R - k * theta)
+        "drift": problem.drift,
+        "least": problem.best.bound,
+        "amount": establish(m, equal(problem.best.point[A(t)], a / (b**2 * R))),
+        "equation": establish(m, equal(problem.best.value, least)),
+        "exponential claims": establish(
+            n, equal(gap, c * R**2 + (lam + k - c * theta) * R - k * theta), INTEGRATION
         ),
     }
