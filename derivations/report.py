@@ -121,7 +121,9 @@ class _Card:
         yield f"<details{' open' * short}><summary>Proof</summary>"
         for number, step in enumerate(self.steps, 1):
             yield from self._step(step, f"Step {number}. " if len(self.steps) > 1 else "")
-        used = assumptions([x for x in fact.hypotheses if x not in STANDING], self.inline)
+        used = assumptions(
+            [x for x in fact.hypotheses if x not in STANDING], Sentences(self.inline)
+        )
         if used:
             words = "; ".join(sentence_html(x.sentence) for x in used)
             yield f'<p class="used">Hypotheses used: {words}.</p>'

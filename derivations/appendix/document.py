@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 from derivations.appendix.hints import Checked
 from derivations.appendix.plan import Plan, Topic
+from derivations.appendix.rules import typeset
 from derivations.appendix.section import Section, Style
 from derivations.appendix.sources import Sources
 from derivations.appendix.text import escaped, key, prose
+from derivations.index import catalogue
 from derivations.result import SOLE_PART, Result
 from symcalc.errors import SymcalcError
 from symcalc.kernel.fact import Fact
@@ -39,9 +41,19 @@ _ENVIRONMENTS = r"""\ifcsname symcalcproposition\endcsname\else
 \begingroup
 \allowdisplaybreaks
 \setlength{\leftmargini}{4em}
-\setlength{\emergencystretch}{6em}"""
+\setlength{\emergencystretch}{6em}
+\tolerance=9999
+\csname @beginparpenalty\endcsname=10000"""
+_CONTENTS = r"""\makeatletter
+\renewcommand{\l@section}{\@dottedtocline{1}{0em}{2.5em}}
+\renewcommand{\@pnumwidth}{2em}
+\renewcommand{\@tocrmarg}{3em plus 1fil}
+\@addtoreset{symcalcassumption}{section}
+\makeatother
+\tableofcontents
+\bigskip\noindent
+Assumptions are numbered anew in each section."""
 _CONVENTIONS = r"""
-\noindent
 Throughout, $\mathbb{P}$ is a probability and $\mathcal{F}$ a filtration with the usual conditions,
 and $t \ge 0$. Relations between random variables hold almost surely, $\int_a^b$ runs over $(a, b]$,
 and an equation between differentials means that their integrals agree.
@@ -68,7 +80,7 @@ def appendix(
     plan, prefix = Plan(results), key(prefix)
     topics, heading = plan.topics, r"\subsection" if fragment else r"\section"
     labels = _labels(topics, prefix)
-    kinds = {fact: "Proposition" if x.asked else "Lemma" for x in topics for fact in x.parts}
+    kinds = {fact: x.kind(fact) for x in topics for fact in x.parts}
     style = Style(
         room=_ARTICLE_WIDTH if fragment else _OWN_WIDTH,
         brief=detail == "brief",
@@ -79,14 +91,16 @@ def appendix(
     )
     lines = [_FRAGMENT_NOTE] * fragment + [_ENVIRONMENTS]
     if not fragment and len(topics) > _LONGEST_WITHOUT_CONTENTS:
-        lines.append("\\tableofcontents\n\\bigskip")
-    lines.append(_CONVENTIONS)
+        lines.append(_CONTENTS + _CONVENTIONS)
+    else:
+        lines.append("\n\\noindent" + _CONVENTIONS)
     for topic in topics:
-        lines.append(f"{heading}{{{prose(topic.title)}}}")
+        words = typeset if topic.id in catalogue() else prose
+        lines.append(f"{heading}{{{words(topic.title)}}}")
         for setting in topic.settings():
             lines += [*Section(setting, style).lines(), ""]
         if topic.partial:
-            left_out = prose(topic.partial).rstrip(".")
+            left_out = words(topic.partial).rstrip(".")
             lines += [rf"\noindent\emph{{Not derived here:}} {left_out}.", ""]
     if rules := {rule for fact in style.labels for rule in fact.citations}:
         lines += [f"{heading}*{{Rules used}}", *style.sources.rules(rules), ""]

@@ -18,11 +18,12 @@ from symcalc.latex.printer.width import width
 _LONG_ARGUMENT = 55.0
 _LONG_PART = 75.0
 _LONG_ROOT = 45.0
-_SPARE = "cahbq"
+_SPARE = "abkq"
 _COUNTERPARTS = tuple(rf"\tilde{{{letter}}}" for letter in "YXUV")
 _OFTEN = 3
 _MOST_NAMES = 24
-_UNNAMEABLE = (tm.Expectation, tm.Differential, tm.Indicator, tm.Integral, tm.JumpSum)
+_NORMAL = (tm.NormalCdf, tm.NormalPdf, tm.BivariateNormalCdf)
+_UNNAMEABLE = (tm.Expectation, tm.Differential, tm.Indicator, tm.JumpSum, *_NORMAL)
 
 
 class Names:
@@ -31,6 +32,8 @@ class Names:
     def __init__(self, statements: Iterable[tm.Statement], formulas: Formulas) -> None:
         self.formulas = formulas
         self.table: dict[Expr, Expr] = {}
+        self.given: list[tm.Abbreviation] = []
+        self._heads: dict[str, str] = {}
         sides = [x for s in statements if isinstance(s, tm.Relation) for x in (s.left, s.right)]
         sides = list(dict.fromkeys(sides))
         for part in dict.fromkeys(x for side in sides for x in _closed_parts(side)):
@@ -39,9 +42,9 @@ class Names:
         for part in self._counted(sides):
             if _is_root(part) and width(formulas.text(part)) > _LONG_ROOT:
                 self._name(part, "h")
-        for argument in dict.fromkeys(x for side in sides for x in _normal_arguments(side)):
+        for argument in dict.fromkeys(x for side in sides for x in self._normal_arguments(side)):
             if width(formulas.text(self(argument))) > _LONG_ARGUMENT:
-                self._name(-argument if is_negative(argument) else argument, "d")
+                self._name(argument, "d")
         while len(self.table) < 2 * _MOST_NAMES and (part := self._best(sides)) is not None:
             self._name(part, "c")
 
@@ -53,17 +56,28 @@ class Names:
             return term
         return tm.map_parts(term, self)
 
+    def _normal_arguments(self, side: Expr) -> list[Expr]:
+        """In the order in which they are read."""
+        laws = (x for x in _closed_parts(side) if isinstance(x, _NORMAL))
+        found = [argument for law in laws for argument in law.args[:2]]
+        text = self.formulas.text
+        return sorted(found, key=lambda x: text(side).find(text(x)))
+
     def _name(self, part: Expr, letter: str) -> None:
         letters = self.formulas.letters
-        heads = [letter, *_SPARE]
-        head = next((x for x in heads if x not in letters.shown), None) or letters.unused(heads)
+        if letter not in self._heads:
+            self._heads[letter] = letters.unused([letter, *_SPARE])
+        head = self._heads[letter]
         name = next(x for k in count(1) if (x := spell(f"{head}_{{{k}}}")) not in letters.shown)
-        self._define(part, name)
+        self._define(-part if is_negative(part) else part, name)
 
     def _define(self, part: Expr, name: str) -> None:
         self.formulas.letters.reserve(name)
         alias = tm.abbreviation(name, (), self(part))()
-        self.table |= {-part: -alias, part: alias}
+        self.given.append(alias.abbreviation)
+        self.table |= {-part: -alias, part: alias} | (
+            {1 / part: 1 / alias} if _is_root(part) else {}
+        )
 
     def _counted(self, sides: list[Expr]) -> dict[Expr, int]:
         """The parts that occur often, and how often."""
@@ -74,8 +88,11 @@ class Names:
         if term in self.table or isinstance(term, tm.Process | tm.Alias):
             return
         closed = tm.free(term) <= free and not tm.contains(term, _UNNAMEABLE)
-        if closed and (isinstance(term, Add | Mul) or _is_root(term)):
+        plain = isinstance(term, Add | Mul) and not tm.contains(term, tm.Integral)
+        if closed and plain:
             yield term
+        elif closed and isinstance(term, Pow) and not tm.is_random(term):
+            yield from filter(_is_root, (term, 1 / term))
         for part in term.args:
             yield from self._parts(part, free)
 
@@ -96,9 +113,3 @@ def _is_root(term: Any) -> bool:
 def _closed_parts(side: Expr) -> Iterator[Any]:
     """The parts in which no symbol is bound further out."""
     return (part for part in tm.subterms(side) if tm.free(part) <= tm.free(side))
-
-
-def _normal_arguments(side: Expr) -> Iterator[Expr]:
-    for part in _closed_parts(side):
-        if isinstance(part, tm.NormalCdf | tm.NormalPdf | tm.BivariateNormalCdf):
-            yield from part.args[:2]

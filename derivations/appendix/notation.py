@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,8 +10,8 @@ from sympy import Symbol
 
 from derivations.appendix.typesetting import Typesetter
 from symcalc import terms as tm
-from symcalc.latex.printer.sentences import listed
-from symcalc.latex.printer.spelling import is_anonymous, named_parts
+from symcalc.latex.printer.sentences import Sentences, listed
+from symcalc.latex.printer.spelling import is_anonymous, named_parts, split_scripts
 from symcalc.latex.setting import definition, is_defined, times_in
 
 _KINDS = {
@@ -48,9 +49,16 @@ _SIGNS = {
 
 
 def notation(
-    hypotheses: Sequence[tm.Statement], shown: Sequence[Any], page: Typesetter
+    hypotheses: Sequence[tm.Statement],
+    shown: Sequence[Any],
+    page: Typesetter,
+    given: Sequence[Any],
+    body: str,
 ) -> Iterator[str]:
-    """The kind of each name, the signs that are not universal, and the definitions."""
+    """The kind of each name, the signs in the `body` that are not universal, and the definitions.
+
+    The names that the writer has `given` are defined last, in that order.
+    """
     terms = [*hypotheses, *shown]
     names = named_parts(terms, spaces=True)
     times = times_in(hypotheses, shown)
@@ -61,37 +69,81 @@ def notation(
             kind = next(words for cls, words in _KINDS.items() if isinstance(node, cls))
             kinds[_TIMES if node in times else kind].append(f"${page.inline.text(node)}$")
     clauses = [
-        f"{listed(group)} {f'is {one}' if len(group) == 1 else f'are {many}'}"
+        f"{listed(_by_letter(group))} {f'is {one}' if len(group) == 1 else f'are {many}'}"
         for (one, many), group in kinds.items()
         if group
     ]
-    clauses += [words for sign, words in _SIGNS.items() if any(tm.contains(x, sign) for x in terms)]
+    defined = [x for x in names if is_defined(x) and x not in given]
+    defined += [x for x in given if x in names]
+    displayed, worded = [], []
+    enlargements: dict[str, list[str]] = {}
+    for node in defined:
+        if isinstance(node, tm.Enlarged):
+            equation = f"${' = '.join(definition(node, page.inline))}$"
+            enlargements.setdefault(_way(node), []).append(equation)
+        elif words := _in_words(node, page):
+            worded.append(words)
+        else:
+            displayed.append(" := ".join(definition(node, page.formulas)))
+    clauses += [
+        f"{listed(group)} {f'are {way} enlargements' if group[1:] else f'is the {way} enlargement'}"
+        for way, group in enlargements.items()
+    ]
+    printed = "\n".join([re.sub(r"(?m)^%.*", "", body), *displayed, *worded])
+    clauses += [
+        words
+        for sign, words in _SIGNS.items()
+        if any(tm.contains(x, sign) for x in terms) and _is_printed(sign, words, printed)
+    ]
     if tm.TRIVIAL in names and any(map(_shows_trivial, terms)):
         clauses.append(r"$\mathcal{O}$ is the trivial filtration")
-    pairs = []
-    for node in filter(is_defined, names):
-        if isinstance(node, tm.Enlarged):
-            clauses.append(_enlargement(node, page))
-        else:
-            pairs.append(definition(node, page.formulas))
-    if clauses or pairs:
+    if not displayed:
+        clauses, worded = clauses + worded, []
+    if clauses or displayed:
         yield r"\paragraph{Notation.}"
     if clauses:
         yield page.text(f"Here {'; '.join(clauses)}.")
-    if pairs:
-        yield "We write"
-        yield from page.definitions(pairs)
+    if displayed:
+        yield f"We write{page.gathered(displayed)}."
+    if worded:
+        yield page.text(f"Further, {listed(worded)}.")
 
 
-def _enlargement(node: tm.Enlarged, page: Typesetter) -> str:
-    way = (
-        "an"
-        if node.times and node.variables
-        else "the progressive"
-        if node.times
-        else "the initial"
-    )
-    return f"${' = '.join(definition(node, page.inline))}$ is {way} enlargement"
+def _is_printed(sign: type, words: str, printed: str) -> bool:
+    """A sign may stand in a term and yet not on the page, where words take its place."""
+    if sign is tm.DualProjection:
+        return bool(re.search(r"\)\^\{[op],", printed))
+    operator = re.match(r"\$(\\operatorname\{\w+\})", words)
+    return operator is None or operator[1] in printed
+
+
+def _in_words(node: Any, page: Typesetter) -> str:
+    """The definition of a name for which there is no customary formula."""
+    math = Sentences(page.inline).math
+    if isinstance(node, tm.Defined) and isinstance(dual := node.meaning, tm.DualProjection):
+        under = "" if dual.measure == tm.P else f" under {math(dual.measure)}"
+        return (
+            f"{math(node)} is the dual {math(dual.filtration)}-{dual.kind} projection of "
+            f"{Sentences(page.inline).as_of_time(dual.process)}{under}"
+        )
+    if isinstance(node, tm.Abbreviation) and not node.parameters:
+        if isinstance(part := node().meaning, tm.Counterpart):
+            alive = page.inline.text(tm.Relation(part.time, ">", part.field.time))
+            return (
+                f"{math(node)} is {math(part.field)}-measurable and equals "
+                rf"{math(part.variable)} on $\{{{alive}\}}$"
+            )
+    return ""
+
+
+def _way(node: tm.Enlarged) -> str:
+    return " and ".join(["progressive"] * bool(node.times) + ["initial"] * bool(node.variables))
+
+
+def _by_letter(names: list[str]) -> list[str]:
+    """Names in the order of their declaration, but with those of one letter side by side."""
+    heads = {name: split_scripts(name.strip("$"))[0] for name in names}
+    return sorted(names, key=lambda name: (list(heads.values()).index(heads[name]), name))
 
 
 def _shows_trivial(node: Any) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import groupby
 
-from derivations.appendix.text import prose
+from derivations.appendix.text import prose, worded
 from symcalc.terms.names import GREEK
 
 _SIGNS = {
@@ -32,7 +32,7 @@ _SIGNS = {
 }
 _ATOM = r"[A-Za-z]+|[0-9]+|[-+]"
 _TOKEN = re.compile(
-    rf"[_^](?:\([^()]*\)|(?:{_ATOM})(?:-(?!\w))?)|1\{{|<=|>=|!=|->|\.\.\.|{_ATOM}|."
+    rf"[_^](?:\([^()]*\)|-[0-9]+|(?:{_ATOM})(?:-(?!\w))?)|1\{{|<=|>=|!=|->|\.\.\.|{_ATOM}|."
 )
 _ALLOWED = re.compile(r"[A-Za-z0-9 _^(){}\[\]<>=!|+*/,.;:'-]+")
 
@@ -43,7 +43,19 @@ def typeset(statement: str) -> str:
     kinds = [_is_formula(word, words[:k], words[k + 1 :]) for k, word in enumerate(words)]
     runs = groupby(zip(kinds, words, strict=True), lambda pair: pair[0])
     texts = ((is_formula, " ".join(word for _, word in run)) for is_formula, run in runs)
-    return " ".join(_formula(text) if is_formula else prose(text) for is_formula, text in texts)
+    shown = " ".join(_formula(text) if is_formula else worded(text) for is_formula, text in texts)
+    return _in_fonts(shown, set(re.findall(r"\| ([FGHK])(?:_|\]|\))", statement)))
+
+
+def _in_fonts(text: str, filtrations: set[str]) -> str:
+    """Expectations, probabilities and what is conditioned on have the fonts of the proofs."""
+    parts = text.split("$")
+    for index in range(1, len(parts), 2):
+        part = re.sub(r"\b(E(?= (?:_\{\w\} )?\[)|P(?= \())", r"\\mathbb{\1}", parts[index])
+        for letter in filtrations:
+            part = re.sub(rf"\b{letter}\b", rf"\\mathcal{{{letter}}}", part)
+        parts[index] = re.sub(r"\\mathbf\{1\}(\\\{.*?\\\})", r"\\mathbf{1}_{\1}", part)
+    return "$".join(parts)
 
 
 def _is_formula(word: str, before: list[str], after: list[str]) -> bool:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise, takewhile
 from typing import Any
 
+from sympy import Symbol
+
+from derivations.appendix.conditions import conditions, stated_conditions
 from derivations.appendix.declarations import Declarations, comment
 from derivations.appendix.folding import Folder
 from derivations.appendix.hints import Checked, Hints
@@ -14,20 +18,18 @@ from derivations.appendix.naming import Names
 from derivations.appendix.notation import notation
 from derivations.appendix.plan import Topic
 from derivations.appendix.sources import Sources
-from derivations.appendix.text import prose
-from derivations.appendix.typesetting import Typesetter
+from derivations.appendix.text import in_the_plural, prose, worded
+from derivations.appendix.typesetting import LIST, Typesetter, punctuated
 from derivations.result import SOLE_PART
 from symcalc import terms as tm
 from symcalc.kernel.fact import Fact
 from symcalc.latex.calculation import phrases
-from symcalc.latex.outline import Line, Reason, Step, outline
-from symcalc.latex.polish import polished
+from symcalc.latex.outline import Line, Reason, Step, merged, outline
+from symcalc.latex.polish import polished, stated
 from symcalc.latex.printer.claims import claim
 from symcalc.latex.printer.sentences import listed
 from symcalc.latex.printer.spelling import Letters, named_parts
-from symcalc.latex.setting import STANDING, assumptions
-
-_LIST = r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{1pt}"
+from symcalc.latex.setting import STANDING, Assumption, assumptions
 
 
 @dataclass(frozen=True)
@@ -48,27 +50,27 @@ class Section:
         self.references = dict(style.references)
         self.proofs = {fact: self._outline(fact) for fact in topic.parts}
         parts = list(topic.parts)
-        shown = [polished(x.statement) for x in parts]
-        shown += [polished(x.statement) for fact in parts for x in fact.obligations]
-        shown += self._proof_lines()
-        self.hypotheses = _relevant(parts, shown)
+        shown = [stated(x.statement) for x in parts] + self._proof_lines()
+        owed = [polished(x.statement) for fact in parts for x in fact.obligations]
+        self.hypotheses = _relevant(parts, [*shown, *owed])
         self.local = [
             x for fact, proof in self.proofs.items() for y in proof for x in _supposed(y, fact)
         ]
-        terms = [*self.hypotheses, *shown, *self.local]
+        terms = [*self.hypotheses, *shown, *owed, *self.local]
         self.page = Typesetter(Letters(terms), style.room)
-        fold = Folder(terms, self.page.formulas.letters)
-        self.owed = {
-            fact: list(dict.fromkeys(fold(polished(x.statement)) for x in fact.obligations))
-            for fact in parts
-        }
+        self.fold = Folder(terms, self.page.formulas.letters)
+        self.fold.name_discounts([*shown, *dict.fromkeys(owed)])
+        self.owed = {fact: conditions(fact, self.fold) for fact in parts}
         for step in (step for proof in self.proofs.values() for step in proof):
-            _fold_between(step.lines, fold)
-        shown = [polished(x.statement) for x in parts] + self._proof_lines()
+            step.lines = _folded(step.lines, self.fold)
+        shown = [self._shown(x.statement) for x in parts] + self._proof_lines()
         self.names = Names(shown, self.page.formulas)
         self.shown = [self.names(x) for group in (shown, *self.owed.values()) for x in group]
         self.declarations = Declarations(self.page.inline, [*self.local, *self.shown])
         self.numbers: dict[tm.Statement, str] = {}
+
+    def _shown(self, statement: tm.Statement) -> tm.Statement:
+        return self.fold.discounted(stated(statement))
 
     def _proof_lines(self) -> list[tm.Statement]:
         return [x.statement for proof in self.proofs.values() for y in proof for x in y.lines]
@@ -82,7 +84,13 @@ class Section:
         return steps
 
     def lines(self) -> Iterator[str]:
-        yield from notation([*self.hypotheses, *self.local], self.shown, self.page)
+        body = "\n".join(self._parts())
+        setting = [*self.hypotheses, *self.local]
+        shown = [*self.shown, *map(self._shown, setting)]
+        head = notation(setting, shown, self.page, self.names.given, body)
+        yield punctuated("\n".join([*head, body]))
+
+    def _parts(self) -> Iterator[str]:
         for fact, part in self.topic.parts.items():
             setting = self._own(fact), [*self.hypotheses, *self.local, *self.shown]
             self.hints = Hints(
@@ -102,28 +110,41 @@ class Section:
         groups: dict[tuple[bool, ...], list[tm.Statement]] = {}
         for x in self._own(fact):
             holds = tuple(x in part.scope for part in later)
-            unused = x in STANDING and not any(x in part.hypotheses for part in parts)
+            unused = x in STANDING and not (
+                any(x in part.hypotheses for part in parts) and self._is_stochastic()
+            )
             ranging = _is_range(x) and not all(x in part.scope for part in parts)
             if not (x in self.numbers or x == STANDING[0] or unused or ranging):
                 groups.setdefault(holds, []).append(x)
-        found = [x for group in groups.values() for x in assumptions(group, self.page.inline)]
+        found = [x for group in groups.values() for x in self._said(group)]
         if not found:
             return
         yield rf"\paragraph{{{'Further assumptions' if self.numbers else 'Assumptions'}.}}"
-        yield from (r"\leavevmode\nopagebreak", _LIST)
+        yield from (r"\leavevmode\nopagebreak", LIST)
         for index, (sentence, hypotheses) in enumerate(found, 1):
             label = f"{self.style.labels[fact]}:assumption{index}"
             self.numbers |= dict.fromkeys(hypotheses, label)
-            yield rf"\assumptionitem\label{{{label}}} {self.page.text(_capital(sentence))}."
+            yield rf"\assumptionitem\label{{{label}}} {_capital(sentence)}."
         yield r"\end{itemize}"
 
+    def _is_stochastic(self) -> bool:
+        """Whether the section speaks of anything but numbers."""
+        names = named_parts([*self.shown, *set(self.hypotheses) - set(STANDING)], spaces=True)
+        return not all(isinstance(x, Symbol | tm.Abbreviation | tm.Function) for x in names)
+
+    def _said(self, hypotheses: Sequence[tm.Statement]) -> list[Assumption]:
+        found = assumptions(hypotheses, self.page.sentences, self._shown)
+        return [Assumption(self.page.introduced(words, of[0]), of) for words, of in found]
+
     def _proposition(self, fact: Fact, part: str) -> Iterator[str]:
-        kind = "symcalcproposition" if self.topic.asked else "symcalclemma"
-        note = [prose(part.replace("_", " "))] * (part != SOLE_PART)
-        if self.topic.source and fact is next(iter(self.topic.parts)):
+        kind = f"symcalc{self.topic.kind(fact).lower()}"
+        main = [x for x in self.topic.parts if x not in self.topic.auxiliary]
+        name = re.sub(r"^eqn?:", "", part).replace("_", " ")
+        note = [prose(name)] * (part != SOLE_PART and fact in main)
+        if self.topic.source and fact is main[0]:
             note.append(f"after {self.style.sources.cite(self.topic.source)}")
         heading = f"[{{{', '.join(note)}}}]" if note else ""
-        statement, label = self.names(polished(fact.statement)), self.style.labels[fact]
+        statement, label = self.names(self._shown(fact.statement)), self.style.labels[fact]
         yield from self.hints.statement(statement)
         yield rf"\begin{{{kind}}}{heading}\label{{{label}}}"
         yield from self._statement(self._opening(fact), statement, label)
@@ -131,26 +152,13 @@ class Section:
         yield rf"\end{{{kind}}}"
 
     def _obligations(self, fact: Fact) -> Iterator[str]:
-        """Those of an earlier part are referred to, and all that must be integrable is one item."""
+        """Those of an earlier part are referred to."""
         owed = self.owed[fact]
-        if not owed:
-            return
         earlier = takewhile(lambda part: part is not fact, self.owed)
-        shared = (x for x in earlier if len(self.owed[x]) > 1 and set(self.owed[x]) <= set(owed))
-        items = []
-        if (other := max(shared, key=lambda x: len(self.owed[x]), default=None)) is not None:
-            items.append(f"those of {self.references[other]}")
-            owed = [x for x in owed if x not in self.owed[other]]
-        owed = list(map(self.names, owed))
-        means = [x for x in owed if isinstance(x, tm.Integrable) and x.measure == tm.P]
-        if len(means) > 1:
-            variables = listed([f"${self.page.inline.text(x.variable)}$" for x in means])
-            items.append(self.page.text(f"each of {variables} is integrable"))
-            owed = [x for x in owed if x not in means]
-        items += map(self.page.said, owed)
-        yield "This is subject to regularity conditions that are not proved here:"
-        yield from (rf"{_LIST}\raggedright", ";\n".join(rf"\item {x}" for x in items) + ".")
-        yield r"\end{itemize}"
+        shared = (x for x in earlier if self.owed[x] and set(self.owed[x]) <= set(owed))
+        other = max(shared, key=lambda x: len(self.owed[x]), default=None)
+        own = [self.names(x) for x in owed if other is None or x not in self.owed[other]]
+        return stated_conditions(own, self.references[other] if other else "", self.page)
 
     def _opening(self, fact: Fact) -> str:
         """`Under (A1)--(A3) and (A5), for t <= T,`."""
@@ -164,21 +172,20 @@ class Section:
         return " ".join(clauses + ([f"for {self._all_of(ranges)},"] if ranges else []))
 
     def _all_of(self, hypotheses: Sequence[tm.Statement]) -> str:
-        found = assumptions(hypotheses, self.page.inline)
-        return self.page.text(listed([x.sentence for x in found]))
+        return listed([x.sentence for x in self._said(hypotheses)])
 
     def _statement(
         self, opening: str, statement: Any, label: str = "", rules: str = ""
     ) -> Iterator[str]:
         """A sentence that ends with a statement, in a form that is checked."""
         if self.page.is_displayed(statement):
-            yield _capital(
-                f"{opening} we have{rules}".lstrip() if rules or not opening else opening
-            )
-            yield from self.page.display(statement, label and f"{label}:formula")
+            yield _capital(opening or "we have")
+            yield from self.page.display(statement, label and f"{label}:formula", rules)
             return
-        subject = "the process " * (isinstance(statement, tm.Has) and not opening)
-        yield _capital(f"{opening} {subject}{self.page.said(statement)}{rules}.".lstrip())
+        words = self.page.said(statement)
+        if not opening and words[0] == "$":
+            opening = "the process" if isinstance(statement, tm.Has) else "we find that"
+        yield _capital(f"{opening} {words}{rules and f' ({rules})'}.".lstrip())
         yield comment(f"claim{f'[{label}]' * bool(label)} {claim(statement, self.page.inline)}")
 
     def _proof(self, fact: Fact) -> Iterator[str]:
@@ -214,23 +221,27 @@ class Section:
         yield from ["as claimed."] * last
 
     def _grounds(self, reason: Reason, steps: Sequence[Step]) -> tuple[str, str]:
-        """The results that are cited, as a list, and the rules, in brackets."""
+        """The results that are cited, as a list, and the rules."""
         cited = self._why(replace(reason, rules={}), steps)
         rules = ", ".join(x for x in self._why(reason, steps) if x not in cited)
-        return listed(cited) if cited else "", rules and f" ({rules})"
+        return listed(cited) if cited else "", rules
 
     def _conclusion(self, reason: Reason, steps: Sequence[Step]) -> str:
         if not _is_numbered(steps):
             reason = replace(reason, steps={})
         cited, rules = self._grounds(reason, steps)
+        rules = rules and f" ({rules})"
         if len(steps) > 1:
             return f"The claim now follows{cited and f' from {cited}'}{rules}."
+        if not cited and not rules and isinstance(steps[0].fact.statement, tm.Relation):
+            return "This is a direct calculation."
         return f"This follows from {cited or 'the assumptions and definitions'}{rules}."
 
     def _why(self, reason: Reason, steps: Sequence[Step]) -> list[str]:
         labels = dict.fromkeys(self.numbers[x] for x in reason.hypotheses if x in self.numbers)
         assumed = [rf"assumption~\ref{{{label}}}" for label in labels]
-        return [*phrases(reason, steps, self.references.__getitem__, prose), *assumed]
+        found = [*phrases(reason, steps, self.references.__getitem__, worded), *assumed]
+        return in_the_plural(found, [*self.style.labels.values(), *self.numbers.values()])
 
 
 def _is_numbered(steps: Sequence[Step]) -> bool:
@@ -238,14 +249,22 @@ def _is_numbered(steps: Sequence[Step]) -> bool:
     return len(steps) - (len(steps[-1].lines) == 1) > 1
 
 
-def _fold_between(lines: list[Line], fold: Folder) -> None:
-    """Use names in the inner members of a calculation, unless a line would then say nothing."""
+def _folded(lines: list[Line], fold: Folder) -> list[Line]:
+    """Discount factors have their names throughout, and other processes in the inner members."""
+    first, last = lines[0].statement, lines[-1].statement
+    if len(lines) == 1:
+        named = fold(first) if isinstance(first, tm.Has) else fold.discounted(first)
+        return [replace(lines[0], statement=named)]
+    whole = tm.Relation(first.left, "=", last.right)
+    if fold.discounted(whole) == fold.discounts(whole):
+        lines = merged([replace(x, statement=fold.discounts(x.statement)) for x in lines])
     for before, after in pairwise(lines):
         first, second = before.statement, after.statement
         member = fold(first.right)
         if member not in (first.left, second.right):
             before.statement = tm.Relation(first.left, first.op, member)
             after.statement = tm.Relation(member, second.op, second.right)
+    return lines
 
 
 def _capital(words: str) -> str:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from derivations.appendix.rules import typeset
-from derivations.appendix.text import prose
+from derivations.appendix.text import prose, worded
 from symcalc.kernel.fact import Citation
 
+_INITIALS = re.compile(r"\b[A-Z]\.[ -]?")
 _PLACE = re.compile(
     r",\s+(?=(?:(?:Prop|Th|Lem|Cor|Def|Ch|Sec|Ex|Eq|Rem|App)[a-z]*|pp?|§)\.?\s*\(?[0-9IVX])",
     re.IGNORECASE,
@@ -24,7 +26,8 @@ class Sources:
     def __init__(self, prefix: str, fragment: bool) -> None:
         self.prefix = prefix
         self.fragment = fragment
-        self.works: dict[str, int] = {}
+        self.works: dict[int, str] = {}
+        self._numbers: dict[str, int] = {}
 
     def cite(self, source: str) -> str:
         """A citation of `Author, Title, Prop. 3.5`. Several works are separated by semicolons."""
@@ -32,31 +35,38 @@ class Sources:
 
     def _cite(self, source: str) -> str:
         work, *place = _PLACE.split(source.strip().removesuffix("."), maxsplit=1)
-        number = self.works.setdefault(work, len(self.works) + 1)
+        number = self._numbers.setdefault(_INITIALS.sub("", work).lower(), len(self.works) + 1)
+        self.works[number] = max(self.works.get(number, ""), work, key=len)
         where = "".join(map(prose, place)).replace(". ", ".~")
         if self.fragment:
             return f"[S{number}{', ' * bool(where)}{where}]"
         return rf"\cite{f'[{where}]' * bool(where)}{{{self.prefix}:source{number}}}"
 
     def rules(self, citations: Iterable[Citation]) -> Iterator[str]:
-        """Each rule with its statement and its source."""
+        """Each rule with its statement and its source. Rules with one title share an entry."""
         yield r"\begin{description}"
-        for rule in sorted(citations, key=lambda x: x.title.lower()):
-            title = prose(rule.title[:1].upper() + rule.title[1:])
-            yield rf"\item\textbf{{{title}.}} {typeset(rule.statement)} {self.cite(rule.source)}"
+        ordered = sorted(citations, key=lambda x: (_entered_as(x).lower(), x.name))
+        for title, rules in groupby(ordered, _entered_as):
+            said = (f"{typeset(x.statement)}~{self.cite(x.source)}" for x in rules)
+            yield rf"\item\textbf{{{worded(title)}.}} {' '.join(said)}"
         yield r"\end{description}"
 
     def bibliography(self) -> Iterator[str]:
         if self.fragment:
             yield from (r"\subsection*{Sources}", r"\begin{description}")
-            yield from (rf"\item[\textmd{{[S{k}]}}] {_entry(x)}" for x, k in self.works.items())
+            yield from (rf"\item[\textmd{{[S{k}]}}] {_entry(x)}" for k, x in self.works.items())
             yield r"\end{description}"
             return
         yield r"\begin{thebibliography}{99}"
         yield from (
-            rf"\bibitem{{{self.prefix}:source{k}}} {_entry(x)}" for x, k in self.works.items()
+            rf"\bibitem{{{self.prefix}:source{k}}} {_entry(x)}" for k, x in self.works.items()
         )
         yield r"\end{thebibliography}"
+
+
+def _entered_as(rule: Citation) -> str:
+    title = re.sub(r"^(?:the|an?) ", "", rule.title)
+    return title[:1].upper() + title[1:]
 
 
 def _entry(work: str) -> str:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
+from symcalc.latex.printer.sentences import listed
 from symcalc.latex.printer.spelling import greek
 
+_REFERENCE = re.compile(r"(Lemma|Proposition|assumption|step)[~ ](\\ref\{[^}]*\}|\d+)( of .*|)")
 _SPECIALS = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -61,6 +64,32 @@ def escaped(text: str) -> str:
 def prose(text: str) -> str:
     """Escaped text in which well-known names have their accents back."""
     return escaped(re.sub(r"\b[A-Za-z]+\b", lambda word: _NAMES.get(word[0], word[0]), text))
+
+
+def worded(text: str) -> str:
+    """Prose in which the names of the authors of a theorem are joined by a dash."""
+    return prose(re.sub(r"(?<=[a-z]{2})-(?=[A-Z][a-z])", "–", text))
+
+
+def in_the_plural(references: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """`Lemma 2` and `Lemma 1` become `Lemmas 1 and 2`, in the order of the `labels`.
+
+    So do assumptions, and the steps of one proof. Other phrases stay as they are.
+    """
+    groups: dict[tuple[str, str], list[str]] = {}
+    for phrase in references:
+        if match := _REFERENCE.fullmatch(phrase):
+            groups.setdefault((match[1], match[3]), []).append(match[2])
+        else:
+            groups[phrase, ""] = []
+
+    def rank(number: str) -> int:
+        return int(number) if number.isdigit() else labels.index(number[len(r"\ref{") : -1])
+
+    return [
+        f"{word}{'s' * (len(found) > 1)}~{listed(sorted(found, key=rank))}{of}" if found else word
+        for (word, of), found in groups.items()
+    ]
 
 
 def key(text: str) -> str:

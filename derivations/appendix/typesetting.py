@@ -16,6 +16,13 @@ from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.printer.width import width
 
+LIST = r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{1pt}"
+_SKIP, _END = "\n% symcalc: skip\n", "\n\\end{gather*}\n"
+_BLOCK_END = "\n  \\end{aligned}"
+_OPENINGS: dict[type, str] = {tm.Has: "the process", tm.Integrable: "the variable"}
+_LIST_MARGIN = 45.0
+_MOST_OF_A_LINE = 0.7
+_MOST_ROWS_TOGETHER = 6
 _NUMBER = 35.0
 _SPAN = 80.0
 _BETWEEN = 25.0
@@ -30,19 +37,42 @@ class Typesetter:
         self.room = room
         self.formulas = Formulas(letters, room - INDENT - _NUMBER)
         self.inline = Formulas(letters, room / 3, inline=True)
+        self.sentences = _Sentences(self)
 
     def text(self, sentence: str) -> str:
         """A sentence whose long formulas may break between factors too."""
         parts = sentence.split("$")
         for index in range(1, len(parts), 2):
             if width(parts[index]) > _LONG_INLINE:
-                parts[index] = re.sub(
-                    rf"{GAP}(?=\\(?:int|mathbb|exp))", r"\\allowbreak ", parts[index]
-                )
+                parts[index] = re.sub(rf"{GAP}(?!\\,d)", r"\\penalty900 ", parts[index])
         return finished("$".join(parts))
 
     def said(self, statement: tm.Statement) -> str:
-        return self.text(Sentences(self.inline).say(statement))
+        return self.introduced(self.sentences.say(statement), statement)
+
+    def introduced(self, sentence: str, statement: tm.Statement) -> str:
+        """No sentence starts with a display."""
+        opening = _OPENINGS.get(type(statement), "we have") if sentence.startswith(_SKIP) else ""
+        return opening + self.text(sentence)
+
+    def gathered(self, formulas: Sequence[str]) -> str:
+        """A display of formulas that claims nothing, as many to a line as fit."""
+        room = self.room - _LIST_MARGIN
+        lines: list[str] = []
+        used = room
+        for text in formulas:
+            used += width(text) + _BETWEEN
+            if used < room:
+                lines[-1] += rf", \qquad {finished(text)}"
+                continue
+            parts = broken(text, room, room - _BETWEEN)
+            if 1 < len(parts) <= _MOST_ROWS_TOGETHER:
+                block = " \\\\\n  &\\qquad ".join(parts)
+                parts = [f"\\begin{{aligned}}[b]\n  &{block}{_BLOCK_END}"]
+            lines.append(" \\\\\n  {}".join(parts))
+            used = width(text)
+        body = ", \\\\\n  ".join(lines)
+        return f"{_SKIP}\\begin{{gather*}}\n  {body}{_END}"
 
     @staticmethod
     def is_displayed(statement: tm.Statement) -> bool:
@@ -51,8 +81,8 @@ class Typesetter:
             statement = statement.body
         return isinstance(statement, tm.Relation)
 
-    def display(self, statement: Any, label: str = "") -> Iterator[str]:
-        """A display that ends its sentence. It is numbered if it has a label."""
+    def display(self, statement: Any, label: str = "", why: str = "") -> Iterator[str]:
+        """A display that ends its sentence, with a number if it has a label or else a reason."""
         room = self.room - _NUMBER
         if isinstance(statement, tm.Relation):
             found, span = rows([Line(statement, Reason())], self.formulas, room), ""
@@ -60,13 +90,18 @@ class Typesetter:
             with self.formulas.at_all_times(statement) as time:
                 found = rows([Line(statement.body, Reason())], self.formulas, room - _SPAN)
             span = rf" \quad \text{{for all }} {Sentences(self.inline).span(time, statement)}"
-        name = "equation" if label else "equation*"
-        yield rf"\begin{{{name}}}" + rf"\label{{{label}}}" * bool(label)
+        mark = rf"\label{{{label}}}" if label else ""
+        ending = f"{finished(span)}.{self._tag(why)}"
+        lines = [f"  {row.left} &{row.right}" for row in found]
+        breakable = len(found) > _MOST_ROWS_TOGETHER or (len(found) > 1 and not label)
+        name = ("align" if breakable else "equation") + "*" * (not label)
+        yield rf"\begin{{{name}}}" + mark * (not breakable)
         if len(found) == 1:
-            yield f"  {found[0].left} {found[0].right}{finished(span)}."
+            yield f"  {found[0].left} {found[0].right}{ending}"
+        elif breakable:
+            yield (r" \notag" * bool(label) + " \\\\\n").join(lines) + ending + mark
         else:
-            lines = " \\\\\n".join(f"  {row.left} &{row.right}" for row in found)
-            yield from (r"\begin{aligned}[b]", f"{lines}{finished(span)}.", r"\end{aligned}")
+            yield from (r"\begin{aligned}[b]", " \\\\\n".join(lines) + ending, r"\end{aligned}")
         yield rf"\end{{{name}}}"
 
     def calculation(
@@ -78,25 +113,11 @@ class Typesetter:
         for index, (left, right, reason) in enumerate(found, 1):
             words = why(reason) if reason else ""
             stop, ending = (punctuation, "") if index == len(found) else ("", r" \\")
-            ending += "*" * (reason is None)  # no page break within a line
+            within = reason is None and len(found) <= 4 * _MOST_ROWS_TOGETHER
+            if ending and (within or index in (1, len(found) - 1)):
+                ending += "*"  # no page break here
             yield f"  {left}{' ' * bool(left)}&{right}{stop}{self._tag(words)}{ending}"
         yield r"\end{align*}"
-
-    def definitions(self, pairs: Sequence[tuple[str, str]]) -> Iterator[str]:
-        """A display of definitions, which claims nothing."""
-        lines: list[str] = []
-        used = self.room
-        for name, meaning in pairs:
-            text = f"{name} := {meaning}"
-            used += width(text) + _BETWEEN
-            if used < self.room - INDENT:
-                lines[-1] += rf", \qquad {finished(text)}"
-                continue
-            parts = broken(text, self.room - 10, self.room - INDENT)
-            lines.append(" \\\\\n  \\qquad ".join(parts))
-            used = width(text)
-        body = ", \\\\\n  ".join(lines)
-        yield from ("% symcalc: skip", r"\begin{gather*}", f"  {body}.", r"\end{gather*}")
 
     def _tag(self, words: str) -> str:
         if not words:
@@ -105,3 +126,22 @@ class Typesetter:
         if len(re.sub(r"\\ref\{.*?\}", "00", words)) * _POINTS_PER_LETTER > 0.8 * self.room:
             shown = rf"\parbox[t]{{0.8\linewidth}}{{\raggedleft {shown}}}"
         return f"\n    \\tag*{{\\footnotesize {shown}}}"
+
+
+class _Sentences(Sentences):
+    """Sentences in which a formula that would take most of a line is displayed."""
+
+    def __init__(self, page: Typesetter) -> None:
+        super().__init__(page.inline)
+        self.page = page
+
+    def formula(self, write: Callable[[Formulas], str]) -> str:
+        if width(write(self.formulas)) < _MOST_OF_A_LINE * self.page.room:
+            return super().formula(write)
+        return self.page.gathered([write(self.page.formulas)])
+
+
+def punctuated(text: str) -> str:
+    """The punctuation after a display within a sentence goes into the display."""
+    text = re.sub(rf"{re.escape(_END)}([.,;]?)\s*", lambda x: x[1] + _END, text)
+    return re.sub(rf"({re.escape(_BLOCK_END)})([.,;])", r"\2\1", text).rstrip("\n")

@@ -34,7 +34,7 @@ def model_latex(model: Model) -> str:
     for node in silent:
         kinds.setdefault(_kind(node), []).append(formulas.text(node))
     lines = [in_math_mode(f"{kind}: ${', '.join(names)}$") for kind, names in kinds.items()]
-    lines += [in_math_mode(x.sentence) for x in assumptions(model.hypotheses, formulas)]
+    lines += [in_math_mode(x.sentence) for x in assumptions(model.hypotheses, Sentences(formulas))]
     lines += [" := ".join(definition(x, formulas)) for x in declared if is_defined(x)]
     return _aligned([f"& {line}" for line in lines])
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from symcalc import terms as tm
 from symcalc.kernel.fact import Citation, Fact
-from symcalc.latex.polish import polished
+from symcalc.latex.polish import is_idle, polished
 
 
 @dataclass
@@ -84,7 +84,7 @@ class _Outliner:
             )
             for link, cite in zip(links, cited, strict=True)
         ]
-        self.steps[fact] = Step(fact, _merged(lines, self.brief))
+        self.steps[fact] = Step(fact, merged(lines, self.brief))
 
     def _is_lemma(self, fact: Fact) -> bool:
         return fact.rule == "result" or fact in self.known
@@ -102,7 +102,12 @@ class _Outliner:
         reason = self.reasons[fact] = Reason(rules=dict.fromkeys(fact.cites))
         if fact.rule == "hypothesis":
             reason.hypotheses.update(dict.fromkeys(fact.hypotheses))
+        inherited = {x for premise in fact.premises for x in premise.hypotheses}
+        special = (x for x in fact.hypotheses if isinstance(x, tm.ForAll | tm.Immersed))
+        reason.hypotheses.update(dict.fromkeys(x for x in special if x not in inherited))
         for premise in fact.premises:
+            if is_idle(premise.statement):
+                continue
             if self._is_lemma(premise) or _is_foreign(premise, fact):
                 reason.lemmas[premise] = None
             elif self.brief or not _worth_a_step(premise, fact):
@@ -132,7 +137,7 @@ def _connected(links: list[Fact]) -> bool:
     return all(first.right == second.left for first, second in pairwise(links))
 
 
-def _merged(lines: list[Line], brief: bool) -> list[Line]:
+def merged(lines: list[Line], brief: bool = False) -> list[Line]:
     """A line that changes nothing joins the one before it, and so does algebra after algebra.
 
     In a brief outline all algebra does.

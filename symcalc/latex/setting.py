@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from symcalc import terms as tm
-from symcalc.latex.polish import polished
+from symcalc.latex.polish import polished, stated
 from symcalc.latex.printer.sentences import Sentences, listed
 from symcalc.latex.printer.spelling import TIMES
 from symcalc.latex.printer.stochastic import Formulas, chains
@@ -24,29 +25,34 @@ class Assumption(NamedTuple):
     hypotheses: Sequence[tm.Statement]
 
 
-def assumptions(hypotheses: Iterable[tm.Statement], formulas: Formulas) -> list[Assumption]:
-    """One sentence for the inequalities between constants, and one for each process."""
+def assumptions(
+    hypotheses: Iterable[tm.Statement],
+    sentences: Sentences,
+    shown: Callable[[Any], Any] = stated,
+) -> list[Assumption]:
+    """One sentence for the inequalities between constants, and one for each kind of process."""
+    hypotheses = list(hypotheses)
+    solutions = {x.process(0): x for x in hypotheses if isinstance(x, tm.Dynamics)}
     groups: dict[Any, list[Any]] = {}
-    signs: dict[tm.Statement, tm.Statement] = {}
     for hypothesis in hypotheses:
-        if isinstance(hypothesis, tm.FunctionSign) and len(hypothesis.function.parameters) == 1:
-            signs[tm.Has(hypothesis.function, "nonnegative")] = hypothesis
-        groups.setdefault(_subject(signs.get(hypothesis, hypothesis)), []).append(hypothesis)
-    sentences = Sentences(formulas)
+        start = solutions.get(hypothesis.left) if isinstance(hypothesis, tm.Relation) else None
+        groups.setdefault(start or _subject(hypothesis), []).append(hypothesis)
     found = []
     for subject, group in groups.items():
         if subject is tm.Relation:
-            links = chains(_without_implied(_from_zero(group)))
-            sentence = ", ".join(f"${formulas.chain(chain)}$" for chain in links)
-        elif isinstance(group[0], tm.FunctionSign):
-            sentence = sentences.say(group[0])
+            sentence = _inequalities(_from_zero(group), sentences)
+        elif isinstance(subject, tm.Dynamics):
+            starts = [sentences.say(x) for x in group if x != subject]
+            sentence = sentences.say(subject) + (f" with {listed(starts)}" if starts else "")
         elif isinstance(group[0], tm.Has):
             sentence = sentences.properties(_strongest(group))
         else:
-            first, *more = (sentences.say(polished(x)) for x in group)
-            sentence = listed([first, *(x.partition("$ is ")[2] for x in more)])
+            first, *more = (sentences.say(shown(x)) for x in group)
+            sentence = listed([first, *(x.partition(" is ")[2] for x in more)])
+        if isinstance(subject, tm.Cox) and sum(isinstance(x, tm.Cox) for x in hypotheses) > 1:
+            sentence += " and of the other such variables"
         found.append(Assumption(sentence, group))
-    return found
+    return _joined(found)
 
 
 def _subject(hypothesis: Any) -> Any:
@@ -59,18 +65,59 @@ def _subject(hypothesis: Any) -> Any:
     return hypothesis
 
 
+def _joined(found: list[Assumption]) -> list[Assumption]:
+    """Sentences that say the same of several names become one."""
+    alike: dict[str, list[tuple[str, Assumption]]] = {}
+    for one in found:
+        match = re.fullmatch(r"(\$[^$]+\$) is (?!the )(.*)", one.sentence)
+        name, said = match.groups() if match else ("", one.sentence)
+        alike.setdefault(said, []).append((name, one))
+    joined = []
+    for said, group in alike.items():
+        names, sentence = listed([name for name, _ in group]), group[0][1].sentence
+        if len(group) > 1 and group[0][0]:
+            is_noun = said.startswith(("a ", "an "))
+            sentence = f"each of {names} is {said}" if is_noun else f"{names} are {said}"
+        joined.append(Assumption(sentence, [x for _, one in group for x in one.hypotheses]))
+    return joined
+
+
 def _from_zero(relations: list[tm.Relation]) -> list[tm.Relation]:
     """Where t is bounded above, its chain starts with 0 <= t."""
     bounded = any(x.left == tm.TIME and x.op[0] == "<" for x in relations)
     return [STANDING[0], *relations] if bounded and STANDING[0] not in relations else relations
 
 
-def _without_implied(relations: list[tm.Relation]) -> list[tm.Relation]:
-    """Beside 0 <= t <= T, there is no need for 0 <= T."""
-    above = {
-        x.right for x in relations if x.op[0] == "<" and tm.Relation(0, "<=", x.left) in relations
-    }
-    return [x for x in relations if not (x.left == 0 and x.op == "<=" and x.right in above)]
+def _inequalities(relations: list[tm.Relation], sentences: Sentences) -> str:
+    r"""`0 \le t \le T`, `0 < q < 1` and `r, \sigma > 0`, with none that another implies."""
+    rising = list(dict.fromkeys(x.ascending for x in relations))
+    links = chains([x for x in rising if not _is_implied(x, rising)])
+    signs: dict[Any, list[Any]] = {}
+    for chain in links:
+        one = chain[0]
+        one = one if one in relations and not one.left.is_Number else one.mirrored
+        if len(chain) > 1:
+            signs[tuple(chain)] = []
+        elif one.left.is_Symbol and one.right.is_Number:
+            signs.setdefault(one.args[1:], []).append(one)
+        else:
+            signs[(one,)] = []
+
+    def written(key: Any, group: list[Any]) -> str:
+        names = "".join(f"{sentences.formulas.text(x.left)}, " for x in group[:-1])
+        return sentences.formula(lambda formulas: names + formulas.chain(group[-1:] or key))
+
+    return listed([written(*item) for item in signs.items()])
+
+
+def _is_implied(weak: tm.Relation, rising: list[tm.Relation]) -> bool:
+    """Beside 0 < x there is no need for 0 <= x, and beside 0 <= t <= T none for 0 <= T."""
+    if weak.op != "<=":
+        return False
+    pairs = {(x.left, x.right) for x in rising if x.op[0] == "<"}
+    through = weak.left == 0 and any(b == weak.right and (weak.left, a) in pairs for a, b in pairs)
+    acyclic = not any((b, a) in pairs for a, b in pairs)
+    return tm.Relation(weak.left, "<", weak.right) in rising or (through and acyclic)
 
 
 def _strongest(group: list[tm.Has]) -> list[tm.Has]:

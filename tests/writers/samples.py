@@ -1,12 +1,14 @@
 """Small results, derived once, and the condition for tests that need TeX."""
 
 import os
+import re
 import shutil
 from functools import cache
 
 import pytest
 from sympy import exp, log, sqrt
 
+from derivations.appendix.pdf import compile_pdf
 from derivations.result import Result
 from symcalc import terms as tm
 from symcalc.calculation import calculate
@@ -19,6 +21,20 @@ needs_tex = pytest.mark.skipif(
     shutil.which("pdflatex") is None and os.environ.get("CI") != "true",
     reason="pdflatex is not installed",
 )
+
+
+def flaws(text: str) -> list[str]:
+    """What the log says of lines too wide by 5pt, of pages too high, and of references.
+
+    A fragment is set in a plain article.
+    """
+    if not text.startswith(r"\documentclass"):
+        head = r"\documentclass{article}\usepackage{amsmath,amssymb,amsthm}\begin{document}"
+        text = f"{head}\n{text}\\end{{document}}"
+    log = compile_pdf(text).log
+    over = re.findall(r"(Overfull \\[hv]box \(([\d.]+)pt.*)", log)
+    wide = [line for line, points in over if float(points) > 5]
+    return wide + re.findall(r".*(?:undefined|multiply defined).*", log)
 
 
 @cache

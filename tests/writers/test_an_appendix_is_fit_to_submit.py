@@ -23,20 +23,13 @@ from symcalc.latex.reader import read_text
 from symcalc.model.model import Model
 from symcalc.terms import integral
 from tests.writers.market import T, gamma, tau
-from tests.writers.samples import cancelled, long, needs_tex, survival
+from tests.writers.samples import cancelled, flaws, long, needs_tex, survival
 from theorems import Status, check
 
 PAPER = r"""% symcalc: constant \hat{\alpha}
 % symcalc: brownian B
 \begin{equation}\label{eq:mean} \mathbb{E}[\hat{\alpha} B_t^2] = \hat{\alpha} t \end{equation}
 """
-
-
-def flaws(document):
-    """What the log says of lines more than 5pt too wide, and of references."""
-    log = compile_pdf(document).log
-    wide = [x for x in re.findall(r"Overfull \\hbox \(([\d.]+)pt", log) if float(x) > 5]
-    return wide + re.findall(r".*(?:undefined|multiply defined).*", log)
 
 
 def test_a_lemma_is_stated_once_and_before_its_use():
@@ -57,7 +50,7 @@ def test_assumptions_reasons_rules_and_sources_are_there():
 
 def test_obligations_and_what_is_not_derived_are_stated():
     text = appendix([cancelled()])
-    assert re.search(r"not proved here:\n.*\n\\item \$.*\\ne", text)
+    assert re.search(r"not proved here: \$[ab] - [ab] \\ne 0\$", text)
     assert "the case a = b" in text
 
 
@@ -181,9 +174,20 @@ def test_the_command_says_what_to_install(tmp_path, monkeypatch):
     assert "texlive-latex-base" in run.output
 
 
+@pytest.fixture(scope="module")
+def whole_catalogue():
+    return [result for id in catalogue() for result in resolve(id)]
+
+
 @needs_tex
 @pytest.mark.slow
-def test_the_whole_catalogue_compiles_and_is_read_again():
-    text = appendix([result for id in catalogue() for result in resolve(id)])
-    assert flaws(text) == []
-    assert [step.unread for step in read_text(text).steps if step.unread] == []
+@pytest.mark.parametrize("detail", ["full", "brief"])
+@pytest.mark.parametrize("fragment", [False, True])
+def test_the_whole_catalogue_compiles_and_fits(whole_catalogue, detail, fragment):
+    assert flaws(appendix(whole_catalogue, detail=detail, fragment=fragment)) == []
+
+
+@pytest.mark.slow
+def test_the_whole_catalogue_is_read_again(whole_catalogue):
+    steps = read_text(appendix(whole_catalogue)).steps
+    assert [step.unread for step in steps if step.unread] == []

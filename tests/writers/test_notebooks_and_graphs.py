@@ -45,7 +45,9 @@ def test_proofs_show_one_form_of_an_event_and_of_a_discount_factor():
 
 
 def test_proofs_leave_out_what_says_nothing():
-    assert polished(integral(r, 0, t, against=0) + integral(-r, 0, t)) == -integral(r, 0, t)
+    assert polished(integral(r, 0, t, against=0) + integral(lambda u: -Z(u), 0, t)) == -integral(
+        Z, 0, t
+    )
     nested = tm.always(lambda u: tm.always(lambda v: Z(v) > 0, u), T)
     assert polished(nested) == tm.always(lambda v: Z(v) > 0, T)
     tied = tm.always(lambda u: tm.always(lambda v: Z(v) > Z(u), u), T)

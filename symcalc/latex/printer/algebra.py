@@ -20,6 +20,7 @@ from symcalc.latex.printer.width import width
 
 RELATION_SIGNS = {"=": "=", "==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "<": "<", ">": ">"}
 _LONGEST_EXPONENT = 150.0
+_WORD = re.compile(r"(?<![_^{])\\mathrm\{[A-Za-z]{2,}\}")
 _FUNCTIONS = {
     **{name: f"\\{name}" for name in ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth")},
     **{f"a{name}": f"\\arc{name}" for name in ("sin", "cos", "tan")},
@@ -192,7 +193,7 @@ class Algebra:
                 shown, level = self._closed(factor, shown), Level.ATOM
             elif level == Level.SUM:
                 shown, level = self.fenced(shown), Level.ATOM
-            text += (_between(factor, shown) if text else "") + shown
+            text += (_between(text, factor, shown) if text else "") + shown
         if closing:
             return Piece(rf"{text}{GAP}\,{closing}", Level.PRODUCT)
         return Piece(text, level if len(factors) == 1 else min(level, Level.PRODUCT))
@@ -350,11 +351,13 @@ def _may_end(factor: Any, closing: str) -> bool:
     return not closing or isinstance(factor, tm.Integral)
 
 
-def _between(factor: Any, shown: str) -> str:
+def _between(before: str, factor: Any, shown: str) -> str:
     like_an_argument = isinstance(factor, tm.Evaluation) and re.match(r"(\\[bB]igg?l)?\(", shown)
     if shown[0].isdigit() or like_an_argument:
         return r" \cdot "
     spaced = isinstance(factor, tm.Differential | tm.Expectation) or shown.startswith(r"\mathbf")
+    spaced = spaced or (isinstance(factor, sympy.Min | sympy.Max) and shown[-1] + shown[0] == ")(")
+    spaced = spaced or bool(_WORD.match(shown) or re.search(_WORD.pattern + "$", before))
     return GAP + ("\\," if spaced else "")
 
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from symcalc.latex.printer.layout import GAP, finished
 from symcalc.latex.printer.width import width
 
-_TOKEN = re.compile(rf" [-+] |{GAP}|\\[A-Za-z]+|\\.|.")
+_TOKEN = re.compile(rf" [-+=<>] | \\(?:le|ge|ne) |, |{GAP}|\\[A-Za-z]+|\\.|.")
 _OPENING = ("(", "[", r"\langle", r"\lvert", r"\{")
 _CLOSING = (")", "]", r"\rangle", r"\rvert", r"\}")
 _COST_OF_A_LINE = 10.0
 _COST_OF_A_LEVEL = 4.0
 _COST_OF_A_PRODUCT = 9.0
+_COST_OF_A_SHORT_BRACKET = 30.0
+_SHORT_BRACKET = 130.0
+_STUB = 35.0
 _COST_OF_A_POINT_TOO_MANY = 100.0
 
 
@@ -43,23 +45,36 @@ def broken(text: str, first: float, rest: float) -> list[str]:
     return best[-1][1]
 
 
-def _breaks(text: str) -> Iterator[_Break]:
-    braces = depth = 0
+def _breaks(text: str) -> list[_Break]:
+    """A short bracket such as (T - t) stays whole, and no line ends with a stub such as `(1`."""
+    found: list[_Break] = []
+    opened: list[int] = []
+    braces = term = 0
     for match in _TOKEN.finditer(text):
         token = match[0]
         braces += (token == "{") - (token == "}")
         if braces:
             continue
-        depth += (token in _OPENING) - (token in _CLOSING)
-        if token in (" + ", " - "):
-            yield _Break(match.start(), depth * _COST_OF_A_LEVEL + _shortness(text, match.end()))
+        cost = len(opened) * _COST_OF_A_LEVEL
+        if token in _OPENING:
+            opened.append(match.start())
+        elif token in _CLOSING and opened:
+            start = opened.pop()
+            if width(text[start : match.end()]) < _SHORT_BRACKET:
+                extra = _COST_OF_A_SHORT_BRACKET
+                found = [_Break(at, x + extra * (at > start)) for at, x in found]
+        elif token in (" + ", " - "):
+            stub = bool(opened) and width(text[opened[-1] : match.start()]) < _STUB
+            found.append(_Break(match.start(), cost + stub * _COST_OF_A_LINE))
+            term = match.end()
+        elif token == ", ":
+            found.append(_Break(match.end(), cost - _COST_OF_A_LEVEL / 2))
         elif token == GAP and not re.match(r"\\,(?:d|\\mathrm\{d\})", text[match.end() :]):
-            yield _Break(match.start(), depth * _COST_OF_A_LEVEL + _COST_OF_A_PRODUCT)
-
-
-def _shortness(text: str, start: int) -> float:
-    """A short bracket such as (T - t) stays whole."""
-    return 3 * _COST_OF_A_LINE if re.match(r"[^()\[\]]{1,16}\)", text[start:]) else 0
+            stub = width(text[max([term, *opened]) : match.start()]) < _STUB
+            found.append(_Break(match.start(), cost + _COST_OF_A_PRODUCT + stub * _COST_OF_A_LINE))
+        elif token != " " and token[0] == " ":  # a relation
+            found.append(_Break(match.start(), cost - _COST_OF_A_LEVEL))
+    return found
 
 
 def _line(part: str) -> str:

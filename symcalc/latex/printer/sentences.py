@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sympy import S
@@ -47,7 +47,11 @@ class Sentences:
         self.formulas = formulas
 
     def math(self, term: Any) -> str:
-        return f"${self.formulas.text(term)}$"
+        return self.formula(lambda formulas: formulas.text(term))
+
+    def formula(self, write: Callable[[Formulas], str]) -> str:
+        """Every formula that may be long is set here."""
+        return f"${write(self.formulas)}$"
 
     def say(self, statement: Any) -> str:
         match statement:
@@ -56,9 +60,8 @@ class Sentences:
             case tm.Has():
                 return self.properties([statement])
             case tm.ForAll():
-                with self.formulas.at_all_times(statement) as time:
-                    body = self.say(statement.body)
-                return f"{body} for all ${self.span(time, statement)}$"
+                body, spans = self._quantified(statement)
+                return f"{body} for all {listed(spans)}"
             case tm.TrivialStart():
                 return f"{self.math(statement.filtration(0))} is trivial"
             case tm.Generated():
@@ -70,7 +73,7 @@ class Sentences:
                 return (
                     f"{self.math(statement.process)} is a Poisson process in "
                     f"{self.math(statement.filtration)} with intensity "
-                    f"{self._as_of_time(statement.intensity)}"
+                    f"{self.as_of_time(statement.intensity)}"
                 )
             case tm.Levy():
                 return self._levy(statement)
@@ -108,6 +111,13 @@ class Sentences:
                 )
         return self._framed(statement)
 
+    def _quantified(self, statement: Any) -> tuple[str, list[str]]:
+        if not isinstance(statement, tm.ForAll):
+            return self.say(statement), []
+        with self.formulas.at_all_times(statement) as time:
+            body, spans = self._quantified(statement.body)
+        return body, [f"${self.span(time, statement)}$", *spans]
+
     def span(self, time: str, statement: tm.ForAll) -> str:
         """The range of the variable of a statement about all times."""
         lower, upper = map(self.formulas.text, statement.outside)
@@ -122,16 +132,16 @@ class Sentences:
         first = statements[0]
         ending = "" if first.until == S.Infinity else f" before {self.math(first.until)}"
         words = self._described(statements)
-        return f"{self._as_of_time(first.process)} is {words}{ending}"
+        return f"{self.as_of_time(first.process)} is {words}{ending}"
 
-    def _as_of_time(self, process: tm.Process) -> str:
+    def as_of_time(self, process: tm.Process) -> str:
         """A process by its name, or by its value at `t` where it has none."""
         if not isinstance(process, tm.Path):
             return self.math(process)
         with self.formulas.at_all_times(process) as time:
             if process.variable not in tm.free(process.body):
                 return self.math(process.body)
-            return rf"${time} \mapsto {self.formulas.text(process.body)}$"
+            return self.formula(lambda formulas: rf"{time} \mapsto {formulas.text(process.body)}")
 
     def _described(self, statements: Sequence[tm.Has]) -> str:
         """Adjectives in a list, or in front of the first noun if there is one."""

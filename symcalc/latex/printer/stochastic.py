@@ -26,6 +26,7 @@ from symcalc.latex.printer.width import width
 
 _DOT = r"\cdot"
 _NO_TIME = r"\relax"
+_WIDEST_SUBSCRIPT = 200.0
 
 
 class Formulas(Algebra):
@@ -137,7 +138,10 @@ class Formulas(Algebra):
 
     def _indicator(self, events: Sequence[tm.Relation]) -> Piece:
         with self.setting(in_script=True):
-            return Piece(rf"\mathbf{{1}}_{{\{{{self.events(events)}\}}}}")
+            text = rf"\mathbf{{1}}_{{\{{{self.events(events)}\}}}}"
+        if width(text) <= max(self.room, _WIDEST_SUBSCRIPT):
+            return Piece(text)
+        return Piece(r"\mathbf{1}" + self.fenced(self.events(events), r"\{", r"\}"))
 
     def events(self, events: Sequence[tm.Relation]) -> str:
         r"""Relations that all hold, in chains such as `t < \tau \le T` where they make one."""
@@ -372,6 +376,8 @@ def _uses(node: Any, time: sympy.Symbol) -> Iterator[str]:
     elif isinstance(node, tm.Integral) and node.upper == time:
         inside = any(time in tm.free(part) for part in (node.body, node.integrator, node.lower))
         yield "other" if inside else "limit"
+    elif isinstance(node, Mul) and {Add, tm.Value} <= {type(x) for x in node.args}:
+        yield "other"  # X (a + b) would look like X at the time a + b
     elif isinstance(node, Add | Mul | sympy.Pow | sympy.exp | sympy.log):
         for part in node.args:
             yield from _uses(part, time)
