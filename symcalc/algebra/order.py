@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from itertools import combinations
+from functools import lru_cache, partial
+from itertools import combinations, permutations, product
 from typing import Any
 
 from sympy import Add, Expr, Min, Mul, Pow, S, exp
@@ -104,6 +104,8 @@ def _holds(ctx: Context, relation: Relation) -> bool:
         return True
     if refutes(ctx, Relation(0, op, gap).negated):
         return True
+    if op != "=" and gap.is_Add and _by_larger_exponential(ctx, gap, op):
+        return True
     return op != "=" and gap.is_Add and bool(ctx.attempt(lambda: _by_factors(ctx, gap, op)))
 
 
@@ -195,6 +197,29 @@ def _signed_product(ctx: Context, content: Expr, factors: list[Any], strict: boo
                 return False
             sign = -sign
     return sign > 0
+
+
+def _by_larger_exponential(ctx: Context, gap: Expr, op: str) -> bool:
+    """a exp(x) + b exp(y) is at least (a + b) exp(y) if a >= 0 and x >= y."""
+    weights: dict[Expr, Expr] = {}
+    for part in gap.args:
+        growth = [x for x in Mul.make_args(part) if x.as_base_exp()[0] == S.Exp1]
+        exponent = Add(*(x.as_base_exp()[1] for x in growth))
+        weights[exponent] = weights.get(exponent, S.Zero) + part / Mul(*growth)
+    if len(weights) != 2 or may_be_infinite(gap) or indicators.events_of(gap):
+        return False
+    total, strict = Add(*weights.values()), "<=" if op == "<=" else "<"
+
+    def dominates(x: Expr, y: Expr, sign: int) -> bool:
+        return (
+            at_most(ctx, y, x)
+            and nonnegative(ctx, sign * weights[x])
+            and holds(ctx, Relation(0, strict, sign * total))
+        )
+
+    signs = (1, -1) if op == "!=" else (1,)
+    cases = product(permutations(weights), signs)
+    return any(ctx.attempt(partial(dominates, x, y, sign)) for (x, y), sign in cases)
 
 
 def _by_factors(ctx: Context, gap: Expr, op: str) -> bool:
