@@ -127,6 +127,7 @@ def _sign(x: Expr) -> Expr:
 
 _SYNONYMS: dict[Any, Any] = {
     tm.NormalPdf: lambda x: tm.NormalPdf(x).meaning,
+    tm.Kummer: lambda a, b, x: sympy.hyper([a], [b], x),
     sympy.erfc: lambda x: 2 * tm.NormalCdf(-sympy.sqrt(2) * x),
     sympy.factorial: lambda n: sympy.gamma(n + 1),
     sympy.ceiling: lambda x: -sympy.floor(-x),

@@ -30,6 +30,7 @@ _SIGNS = {
     tm.NormalPdf: r"$\varphi$ is the standard normal density",
     tm.BivariateNormalCdf: r"$\Phi_2(x, y; \rho)$ is the bivariate normal distribution function",
     tm.Exprel: r"$\operatorname{exprel}(x)$ is $(e^x - 1)/x$, and $1$ at $x = 0$",
+    tm.Kummer: r"$\operatorname{kummer}(a, b, x)$ is Kummer's function ${}_1F_1(a; b; x)$",
     tm.Exponential: r"$\mathcal{E}$ is the stochastic exponential",
     tm.ContinuousCovariation: r"$[\,\cdot\,]^c$ is the continuous part of the quadratic variation",
     tm.Projection: "a left superscript $o$ or $p$ marks an optional or predictable projection",

@@ -73,7 +73,7 @@ from symcalc.terms.processes import (
     path,
 )
 from symcalc.terms.spaces import NOTHING, TRIVIAL, Enlarged, F, Field, Filtration, Measure, P
-from symcalc.terms.special import BivariateNormalCdf, Exprel, NormalCdf, NormalPdf
+from symcalc.terms.special import BivariateNormalCdf, Exprel, Kummer, NormalCdf, NormalPdf
 from symcalc.terms.statements import (
     Avoids,
     Bounded,
@@ -154,6 +154,7 @@ __all__ = [
     "Integral",
     "JumpProduct",
     "JumpSum",
+    "Kummer",
     "LastPassage",
     "LastZero",
     "Left",

@@ -83,3 +83,16 @@ class Exprel(_RealFunction):
 
     def _eval_mpmath(self) -> tuple[Any, Any]:
         return (lambda x: mpmath.expm1(x) / x if x else mpmath.mpf(1)), self.args
+
+
+class Kummer(_RealFunction):
+    """The confluent hypergeometric function 1F1(a; b; x): arguments (a, b, x), with b > 0."""
+
+    nargs = 3
+
+    @classmethod
+    def eval(cls, a: Expr, b: Expr, x: Expr) -> Expr | None:
+        return S.One if 0 in (a, x) else None
+
+    def _eval_mpmath(self) -> tuple[Any, Any]:
+        return mpmath.hyp1f1, self.args

@@ -15,11 +15,13 @@ from theorems.rules import (
     reflection,
 )
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
+from theorems.rules.chi_square import chi_square_moment
 from theorems.rules.comparison import monotone_integral
 from theorems.rules.convexity import jensen
 from theorems.rules.densities import conditional_density, density_criterion
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
+from theorems.rules.independent_drivers import independent_drivers
 from theorems.rules.initial import binomial_mean
 from theorems.rules.joint_laws import after_default, weighted_law
 from theorems.rules.last_times import after_last_maximum, last_passage
@@ -35,6 +37,7 @@ from theorems.rules.random_times import (
 from theorems.rules.real_functions import limit_laws
 from theorems.rules.suprema import law_of_maximum, long_run, split_maximum, stopping_at_level
 from theorems.solvers.antiderivatives import antiderivative, antidifference
+from theorems.solvers.chi_square import chi_square_law
 from theorems.solvers.exponents import lower_root
 from theorems.solvers.riccati import affine_martingale
 
@@ -70,6 +73,8 @@ STAGES: tuple[Stage, ...] = (
     (projections.project_integrand, by_cox_law),
     (conditioning.condition_on,),
     (feynman_kac(affine_martingale),),
+    (independent_drivers,),
+    (chi_square_moment(feynman_kac(affine_martingale), chi_square_law),),
     (martingales.dynkin,),
     (conditioning.fubini,),
     (INTEGRATION, telescoping(antidifference), normal_integral),

@@ -27,7 +27,7 @@ def maximum(
 
     Where that depends on the parameters, the point has a case for each set of active bounds.
     """
-    cases = []
+    cases, objective = [], nf.normal(ctx, objective)
     for point, multipliers in _stationary(ctx, objective, controls, slacks, guess):
         at = dict(zip(controls, point, strict=True))
         signs = (*multipliers, *(tm.substitute(slack, at) for slack in slacks))

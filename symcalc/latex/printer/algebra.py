@@ -29,6 +29,8 @@ _FUNCTIONS = {
     "sign": r"\operatorname{sgn}",
     "erf": r"\operatorname{erf}",
     "Exprel": r"\operatorname{exprel}",
+    "Kummer": r"\operatorname{kummer}",
+    "gamma": r"\operatorname{Gamma}",
 }
 _FENCES = {
     sympy.Abs: (r"\lvert", r"\rvert"),

@@ -12,7 +12,7 @@ from symcalc.latex.reader import limits
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, texts
 from symcalc.latex.reader.tokens import Token, Unreadable
-from symcalc.terms import BivariateNormalCdf, Exprel, NormalCdf, NormalPdf, Relation
+from symcalc.terms import BivariateNormalCdf, Exprel, Kummer, NormalCdf, NormalPdf, Relation
 
 if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
@@ -36,6 +36,7 @@ _NORMAL = {
     **dict.fromkeys((r"\Phi", "N", r"\mathcal{N}", r"\mathrm{N}"), NormalCdf),
     r"\varphi": NormalPdf,
 }
+_SPECIAL = {r"\mathrm{Gamma}": sympy.gamma, r"\mathrm{kummer}": Kummer}
 _EXTREMES = {"max": sympy.Max, "min": sympy.Min}
 COMMANDS = frozenset(f"\\{name}" for name in (*_UNARY, *_EXTREMES, "Pr"))
 ENCLOSING = frozenset({r"\sqrt", r"\binom", "||", "floor", "ceiling"})
@@ -58,6 +59,11 @@ def standard(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr | 
         return p.raised(S.Pi, scripts)
     if name in _EXTREMES and not scripts and cursor.next() in v.GROUPS:
         return p.raised(_EXTREMES[name](*_arguments(p, cursor.take())), cursor.scripts())
+    if text in _SPECIAL and cursor.next() in v.GROUPS:
+        special, arguments = _SPECIAL[text], _arguments(p, cursor.take())
+        if len(arguments) not in special.nargs:
+            raise Unreadable(head, f"{name} takes {min(special.nargs)} argument(s)")
+        return p.raised(special(*arguments), scripts + cursor.scripts())
     if (text in _NORMAL or name == "normcdf") and cursor.next() in v.GROUPS:
         return _normal(p, head, scripts, cursor)
     if name not in _UNARY:
