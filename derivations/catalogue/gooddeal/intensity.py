@@ -1,37 +1,30 @@
 """Good-deal bounds when default has an intensity and takes a fraction of the market value."""
 
-from collections.abc import Callable
-
-from sympy import Expr, Max, Min, exp, log, sqrt
+from sympy import Expr, Max, exp, log, sqrt
 
 from derivations import result
 from symcalc import (
     E,
     F,
     Fact,
-    Has,
     Model,
     NormalCdf,
     P,
-    always,
     calculate,
     d,
     equal,
     establish,
-    indicator,
     integral,
 )
 from symcalc.kernel.infer import apply_to_sides, instantiate
-from symcalc.terms import Independent, Process, Relation, path
+from symcalc.terms import Independent, Process, Relation
 from theorems import Quantity, compute, quantity
 from theorems.rules.conditioning import independence
 from theorems.rules.gaussian import gaussian_mean
-from theorems.rules.martingales import bayes_criterion, zero_drift
-from theorems.search.background import with_compensators
 from theorems.solvers.antiderivatives import antiderivative
 
 
-def _black_scholes(m: Model, W: Process) -> tuple[Expr, Fact]:
+def black_scholes(m: Model, W: Process) -> tuple[Expr, Fact]:
     """The discounted payoff of a call under a martingale measure, and its mean."""
     r, (S0, K, gamma), T = m.constant("r"), m.constants("S0 K gamma", positive=True), m.names["T"]
     stock = m.define("S", lambda u: S0 * exp((r - gamma**2 / 2) * u + gamma * W(u)))
@@ -45,55 +38,6 @@ def _black_scholes(m: Model, W: Process) -> tuple[Expr, Fact]:
     )
 
 
-@result(
-    "gooddeal.intensity_girsanov",
-    source="Murgoci, Essays in Mathematical Finance, Ch. 3, (3.2) to (3.9)",
-    partial="correlated Brownian motions",
-)
-def intensity_girsanov(m: Model) -> dict[str, Fact]:
-    """The drifts and the intensity under a new measure, and the size of its kernel."""
-    t, (alpha, h), (gamma, kappa, theta, sigma) = (
-        m.t,
-        m.constants("alpha h"),
-        m.constants("gamma kappa theta sigma", positive=True),
-    )
-    V, W = m.brownians("W_tilde W")
-    stock = m.sde("S", lambda x: x(t) * (alpha * d(t) + gamma * d(V)))
-    lam = m.sde("lam", lambda x: kappa * (theta - x(t)) * d(t) + sigma * sqrt(x(t)) * d(W))
-    m.assume(lam(0) >= 0)
-    tau, g, phi = m.cox_time(lam), m.process("g", "continuous"), m.process("phi", "continuous")
-    m.assume(always(lambda u: phi(u) > -1))
-    full = m.enlargement("G", tau)
-    M = m.define("M", lambda u: indicator(tau <= u) - integral(lam, 0, Min(u, tau)))
-    L = m.sde(
-        "L",
-        lambda x: x.left(t) * (h * d(V) + g(t) * sqrt(lam(t)) * d(W) + phi(t) * d(M)),
-        start=1,
-        filtration=full,
-    )
-    Q, n = m.measure("Q", L, filtration=full), with_compensators(m)
-
-    def drift(X: Callable[[Expr], Expr], rate: Callable[[Expr], Expr]) -> Fact:
-        claim = Has(lambda u: X(u) - integral(rate, 0, u), "local martingale", full, Q)
-        return establish(n, claim, bayes_criterion, zero_drift)
-
-    size = path(
-        lambda u: L(u) ** 2 * (h**2 + lam(u) * (g(u) ** 2 + phi(u) ** 2 * indicator(u < tau)))
-    )
-    return {
-        "stock": drift(stock, lambda u: stock(u) * (alpha + gamma * h)),
-        "drift of the intensity": drift(
-            lam, lambda u: kappa * (theta - lam(u)) + sigma * g(u) * lam(u)
-        ),
-        "intensity": drift(
-            lambda u: indicator(tau <= u), lambda u: (1 + phi(u)) * lam(u) * indicator(u < tau)
-        ),
-        "bracket": establish(
-            n, Has(lambda u: L(u) ** 2 - integral(size, 0, u), "local martingale", full), zero_drift
-        ),
-    }
-
-
 def _poisson_bound(m: Model, upper: bool) -> dict[str, Fact | Quantity]:
     """The kernel phi of the jump multiplies the intensity by 1 + phi."""
     T, lam = m.constants("T lam", positive=True)
@@ -102,7 +46,7 @@ def _poisson_bound(m: Model, upper: bool) -> dict[str, Fact | Quantity]:
         m.constant("alpha"),
         m.constant("C", nonnegative=True),
     )
-    _, value = _black_scholes(m, m.brownian("W"))
+    _, value = black_scholes(m, m.brownian("W"))
     h = m.define("h", (m.names["r"] - alpha) / m.names["gamma"])
     m.assume(h**2 <= C**2)
     y = m.define("y", sqrt(C**2 - h**2))
@@ -161,7 +105,7 @@ def cir_minimal_price(m: Model) -> Quantity:
     )
     noise = m.process("W_tilde", "brownian", filtration=m.filtration("G"))
     m.assume(Independent(noise(T), F(T), P))
-    call, value = _black_scholes(m, noise)
+    call, value = black_scholes(m, noise)
     kept = exp(-integral(lambda u: q * lam(u), 0, T))
     bond = compute(m, E(kept))
     price = calculate(m, E(kept * call)).equals(bond.left * value.left, independence)

@@ -3,51 +3,10 @@
 from sympy import Expr, Min, exp, log
 
 from derivations import result
-from symcalc import Fact, Has, Model, calculate, d, equal, establish, indicator, integral
-from symcalc.terms import Derivative, fresh, path
+from symcalc import Fact, Model, calculate, equal, establish
+from symcalc.terms import Derivative, fresh
 from symcalc.terms.roots import Root
 from theorems import Quantity, quantity
-from theorems.rules.martingales import zero_drift
-from theorems.search.background import with_compensators
-
-
-@result(
-    "indifference.exponential_bsde",
-    source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Lemmas 3.2 and 3.3",
-    partial="the optimality principle; the drift of the utility is shown to vanish at the best "
-    "amount alone",
-)
-def exponential_bsde(m: Model) -> dict[str, Fact]:
-    """A solution of the quadratic backward equation gives the best amount in the stock."""
-    t, nu, (rho, sigma), W = (
-        m.t,
-        m.constant("nu"),
-        m.constants("rho sigma", positive=True),
-        m.brownian("W"),
-    )
-    theta, gamma = m.define("theta", nu / sigma), m.process("gamma", "bounded")
-    tau = m.cox_time(gamma)
-    full, M = (
-        m.enlargement("G", tau),
-        m.define("M", lambda u: indicator(tau <= u) - integral(gamma, 0, Min(u, tau))),
-    )
-    k, jump, pi = (
-        m.process(x, "predictable", filtration=full, cadlag=False)
-        for x in ("k_hat", "k_tilde", "pi")
-    )
-    V = m.sde("V", lambda _: pi(t) * (nu * d(t) + sigma * d(W)), filtration=full)
-    Y = m.sde(
-        "Y",
-        lambda Y: Y.left(t) * ((theta + k(t)) ** 2 / 2 * d(t) + k(t) * d(W) + jump(t) * d(M)),
-        filtration=full,
-    )
-    J, best = (
-        m.define("J", lambda u: exp(-rho * V(u)) * Y(u)),
-        m.define("pi_star", lambda u: (theta + k(u)) / (rho * sigma)),
-    )
-    loss = path(lambda u: J(u) * (rho * sigma * (pi(u) - best(u))) ** 2 / 2)
-    claim = Has(lambda u: J(u) - integral(loss, 0, u), "local martingale", full)
-    return {"drift": establish(with_compensators(m), claim, zero_drift)}
 
 
 @result(

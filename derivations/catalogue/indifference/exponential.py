@@ -4,7 +4,7 @@ from sympy import Expr, exp, log
 
 from derivations import result
 from symcalc import E, F, Fact, Model, calculate, equal, indicator, integral
-from theorems import prove
+from theorems import Quantity, prove, quantity
 from theorems.rules.gaussian import gaussian_density
 from theorems.solvers.antiderivatives import antiderivative
 
@@ -13,9 +13,9 @@ from theorems.solvers.antiderivatives import antiderivative
     "indifference.hodges_reference",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Prop. 3.1",
     partial="that the price is the cost of the certainty equivalent; general payoffs and "
-    "intensities; the price is left as an integral, with no evaluator",
+    "intensities",
 )
-def hodges_reference(m: Model) -> dict[str, Fact]:
+def hodges_reference(m: Model) -> dict[str, Fact | Quantity]:
     """The cost of the default-free claim that is as good as a defaultable one."""
     (rho, Z0, sigma, T), (a, b, X2) = (
         m.constants("rho Z0 sigma T", positive=True),
@@ -35,4 +35,4 @@ def hodges_reference(m: Model) -> dict[str, Fact]:
     # Here the measure is the martingale measure of the stock.
     stock = Z0 * exp(sigma * W(T) - sigma**2 * T / 2)
     price = calculate(m, E(Psi(a + b * stock))).by(gaussian_density(antiderivative))
-    return {"price": price.done(), "certainty equivalent": utility}
+    return {"price": quantity(m, price.done()), "certainty equivalent": utility}
