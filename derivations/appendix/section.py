@@ -182,11 +182,11 @@ class Section:
             yield _capital(opening or "we have")
             yield from self.page.display(statement, label and f"{label}:formula", rules)
             return
+        yield comment(f"claim{f'[{label}]' * bool(label)} {claim(statement, self.page.inline)}")
         words = self.page.said(statement)
         if not opening and words[0] == "$":
             opening = "the process" if isinstance(statement, tm.Has) else "we find that"
         yield _capital(f"{opening} {words}{rules and f' ({rules})'}.".lstrip())
-        yield comment(f"claim{f'[{label}]' * bool(label)} {claim(statement, self.page.inline)}")
 
     def _proof(self, fact: Fact) -> Iterator[str]:
         steps = self.proofs[fact]
@@ -201,9 +201,9 @@ class Section:
             if _is_numbered(steps):
                 yield rf"\emph{{Step {number}.}}"
             supposed, before = _supposed(step, fact), supposed
-            yield from self.hints.step(step, [line.statement for line in lines])
             if supposed and supposed != before:
                 yield f"Suppose that {self._all_of(supposed)}."
+            yield from self.hints.step(step, [line.statement for line in lines])
             yield from self._step(lines, steps, step is steps[-1])
         yield r"\end{proof}"
 
