@@ -45,6 +45,10 @@ class Names:
         for argument in dict.fromkeys(x for side in sides for x in self._normal_arguments(side)):
             if width(formulas.text(self(argument))) > _LONG_ARGUMENT:
                 self._name(argument, "d")
+        for law in dict.fromkeys(x for side in sides for x in _closed_parts(side)):
+            if isinstance(law, tm.BivariateNormalCdf):
+                if width(formulas.text(self(law.args[2]))) > _LONG_ARGUMENT:
+                    self._name(law.args[2], r"\varrho")
         while len(self.table) < 2 * _MOST_NAMES and (part := self._best(sides)) is not None:
             self._name(part, "c")
 

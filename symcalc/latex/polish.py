@@ -57,7 +57,7 @@ def _integral(node: tm.Integral) -> Expr:
     finite = not any(x.is_infinite or tm.is_random(x) for x in node.outside)
     if node.is_lebesgue and finite and node.variable not in tm.free(node.body):
         return polished(node.body * (node.upper - node.lower))
-    if is_negative(node.body):
+    if all(map(is_negative, Add.make_args(node.body))):
         return -node.func(node.variable, -node.body, *node.args[2:])
     return node
 

@@ -175,5 +175,6 @@ def definition(node: Any, formulas: Formulas) -> tuple[str, str]:
         with formulas.reserving(parameters):
             spare = tm.real(formulas.letters.unused(TIMES))
         parameters.append(spare if formulas.text(parameter) in taken else parameter)
+        taken.add(formulas.text(parameters[-1]))
     with formulas.reserving(parameters):
         return formulas.text(node(*parameters)), formulas.text(polished(node(*parameters).meaning))

@@ -2,7 +2,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from sympy import Abs, exp, sqrt
+from sympy import Abs, Dummy, exp, sqrt
 
 from derivations.appendix import appendix
 from derivations.appendix.conditions import _by_cases, _dominates, conditions
@@ -14,11 +14,12 @@ from symcalc.kernel.infer import establish, instantiate
 from symcalc.latex.polish import polished, stated
 from symcalc.latex.printer import to_latex
 from symcalc.latex.printer.breaking import broken
+from symcalc.latex.printer.layout import finished
 from symcalc.latex.printer.sentences import Sentences
 from symcalc.latex.printer.spelling import Letters
 from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.reader import read_text
-from symcalc.latex.setting import assumptions
+from symcalc.latex.setting import assumptions, definition
 from symcalc.model.model import Model
 from symcalc.terms import E, P, equal, indicator, integral
 from tests.writers.market import T, Z, lam, r, t, tau
@@ -31,7 +32,7 @@ def written(m, fact, **options):
 
 def said(m):
     sentences = Sentences(Formulas(Letters(m.hypotheses)))
-    return [x.sentence.replace("\x1f", " ") for x in assumptions(m.hypotheses, sentences)]
+    return [finished(x.sentence) for x in assumptions(m.hypotheses, sentences)]
 
 
 @pytest.mark.parametrize(
@@ -102,6 +103,13 @@ def test_conditions_that_differ_are_all_kept():
     fact = establish(m, equal(E(X(m.t) + Y(m.t)), E(X(m.t)) + E(Y(m.t))))
     assert {x.variable for x in conditions(fact, lambda x: x)} == {X(m.t), Y(m.t)}
     assert "subject to the integrability, which is not proved here, of" in written(m, fact)
+
+
+def test_the_parameters_of_a_definition_stay_apart():
+    first, second = Dummy("u", real=True), Dummy("u", real=True)
+    name = tm.abbreviation("G", (first, second), first - 2 * second)
+    shown = definition(name, Formulas(Letters([name])))
+    assert tuple(map(finished, shown)) == ("G(u, v)", "u - 2 v")
 
 
 def test_references_are_put_in_the_plural():

@@ -256,7 +256,7 @@ class Algebra:
         light = [
             x
             for x, where in zip(rest, places, strict=True)
-            if where <= Place.STATE and where != Place.DISCOUNT
+            if (where <= Place.STATE and where != Place.DISCOUNT) or isinstance(x, tm.Call)
         ]
         means = [x for x, where in zip(rest, places, strict=True) if where == Place.EXPECTATION]
         return numbers + (light or (means if len(means) == len(rest) else []))
