@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 # In an order in which each needs only earlier ones.
 _MODULES = (
-    *("balls", "precise", "double", "hypotheses", "curves", "quadrature", "series", "roots"),
+    *("balls", "precise", "double", "extended", "hypotheses", "curves", "tables"),
+    *("quadrature", "series", "roots"),
     *("functions", "bivariate", "laplace", "adaptive", "fast", "tape", "evaluator"),
 )
 _PUBLIC = frozenset(["InputError", "ConvergenceError"])

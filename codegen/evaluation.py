@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import Any
 
@@ -51,14 +51,16 @@ def reference_value(
     with reported():
         known = completed(inputs, [x.name for x in formula.needed], fixed_of(formula))
         require(hypotheses, known, digits, kind)
-        try:
-            term = term_of(formula, formula.expression)
-            return value_at(term, known, hypotheses, digits, rough, kind)
-        except ConvergenceError:
-            # No precision is enough for 1 - N(x) far out in the tail.
-            if (paired := paired_normals(formula.expression)) == formula.expression:
-                raise
-            return value_at(term_of(formula, paired), known, hypotheses, digits, rough, kind)
+        *first, last = (term_of(formula, x) for x in reference_forms(formula))
+        for term in first:
+            with suppress(ConvergenceError):
+                return value_at(term, known, hypotheses, digits, rough, kind)
+        return value_at(last, known, hypotheses, digits, rough, kind)
+
+
+def reference_forms(formula: Formula) -> list[sympy.Expr]:
+    """The expression, then the same with 1 - N(x) as N(-x), for which no precision may do."""
+    return list(dict.fromkeys([formula.expression, paired_normals(formula.expression)]))
 
 
 @contextmanager

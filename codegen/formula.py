@@ -133,12 +133,16 @@ def formula_of(
         expression,
         inputs,
         tuple(dict.fromkeys(conditions)),
-        tuple(dict.fromkeys(ranges)),
+        tuple(x for x in dict.fromkeys(ranges) if not _is_weaker(x, ranges)),
         title,
         source,
         str(quantity.definition),
         tuple(assumptions),
     )
+
+
+def _is_weaker(bound: Range, others: list[Range]) -> bool:
+    return bound.op.endswith("=") and bound._replace(op=bound.op[0]) in others
 
 
 def _as_inequality(statement: Any) -> Any:

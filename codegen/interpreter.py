@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -35,6 +35,7 @@ from symcalc import terms as tm
 from symcalc.terms.laplace import InverseLaplace
 
 _MOST_SCOPES = 16
+_MOST_STAIRS = 2001
 _METHODS = {
     sympy.exp: "exp",
     sympy.log: "log",
@@ -116,16 +117,24 @@ class Scope:
         result = (self.f.sqrt(base) if exponent.q == 2 else base) ** abs(exponent.p)
         return result if exponent.p > 0 else 1 / result
 
-    def _binder(self, node: Any) -> Ball:
+    def _body(self, bound: Symbol, term: Expr) -> Callable[[Ball], Ball]:
+        """A term as a function of its bound variable: one object while its other values last."""
+        if self.outer is not None and self.own.isdisjoint(tm.free(term) - {bound}):
+            return self.outer._body(bound, term)
+
         def body(variable: Ball) -> Ball:
             # Integrals over one range mostly have the same nodes, and parts in common.
-            key = node.variable, variable.value.shape, tuple(map(_hashable, variable.value.flat))
+            key = bound, variable.value.shape, tuple(map(_hashable, variable.value.flat))
             if key not in self._inner:
                 if len(self._inner) > _MOST_SCOPES:
                     del self._inner[next(iter(self._inner))]
-                self._inner[key] = Scope(self.f, {node.variable: variable}, self)
-            return self._inner[key](node.body)
+                self._inner[key] = Scope(self.f, {bound: variable}, self)
+            return self._inner[key](term)
 
+        return self.values.setdefault((bound, term), body)
+
+    def _binder(self, node: Any) -> Ball:
+        body = self._body(node.variable, node.body)
         if isinstance(node, InverseLaplace):
             waves = [self(x) for x in frequencies(node.body, node.variable)]
             return inverse_laplace(self.f, body, self(node.time), waves)
@@ -201,7 +210,15 @@ class TypedCurve(Curve):
         return TypedCurve(self.name, body, self.variables)(f, *arguments)
 
     def breaks(self, f: Arithmetic, low: Any, high: Any) -> list[Any]:
-        return [Scope(f, {})(x).value for x in landmarks(self.body, self.variables[0])]
+        u, scope = self.variables[0], Scope(f, {})
+        places = list(landmarks(self.body, u))
+        start, end = (float(np.clip(x.astype(float), -1e3, 1e3).max()) for x in (-low, high))
+        for stair in tm.ordered(self.body.atoms(sympy.floor)):
+            slope, height = stair.args[0].diff(u), tm.substitute(stair.args[0], {u: 0})
+            if slope.is_number and height.is_number and abs(slope) * (end + start) < _MOST_STAIRS:
+                first, last = sorted(int(height + slope * x) for x in (-start, end))
+                places += ((k - height) / slope for k in range(first, last + 1) if slope)
+        return [scope(x).value for x in places]
 
 
 def derivative(expression: Expr, variable: Symbol) -> Expr:

@@ -65,7 +65,9 @@ class Unit:
             ("ball", "The value with a bound on its error, at any precision.", self._code.ball())
         ]
         if (body := self._code.exponential()) and body != self._forms[0][2]:
-            self._forms.append(("powers", "The same, with powers that do not overflow alone.", body))
+            self._forms.append(
+                ("powers", "The same, with powers that do not overflow alone.", body)
+            )
         for k, (place, body) in enumerate(self._code.near(), 1):
             self._forms.append((f"near{k}", f"The same, without cancellation near {place}.", body))
 

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from codegen.evaluation import reference_value
+from codegen.evaluation import reference_forms, reference_value
 from codegen.flint_arithmetic import Flint
 from codegen.formula import Formula
 from codegen.interpreter import TypedCurve, term_of
 from codegen.runtime.adaptive import settle_together
 from codegen.runtime.curves import Curve
+from codegen.runtime.evaluator import taken
 from codegen.runtime.fast import BUDGET, SCALAR
 from codegen.sampling import Points, Sampler
 from codegen.source import Unit
@@ -77,6 +78,12 @@ def verify(unit: Unit, module: Mapping[str, Any], count: int | None = None) -> A
     more = verify(unit.constant, module) if unit.constant and not decaying else Accuracy(0, 0, 0)
     worst = max(check.worst, more.worst)
     return Accuracy(worst, check.points + more.points, check.declined + more.declined)
+
+
+def closed_form(unit: Unit) -> Unit | None:
+    """The unit, or its case of constant input functions, if that has no integral, sum or root."""
+    plain = unit.constant or unit
+    return None if nesting(plain.formula.expression) or _without_tails(unit.formula)[1] else plain
 
 
 def _without_tails(formula: Formula) -> tuple[Formula, list[str]]:
@@ -184,8 +191,12 @@ class _Check:
         formula, rows = self.formula, list(_rows(points))
         wants = [None] * len(rows)
         if not nesting(formula.expression) and not formula.functions:
-            term = term_of(formula, formula.expression)
-            wants = settle_together(term, points, self.sampler.inputs, _DIGITS, Flint)
+            for expression in reference_forms(formula):
+                missing = [k for k, want in enumerate(wants) if want is None]
+                term, rest = term_of(formula, expression), taken(points, missing)
+                values = settle_together(term, rest, self.sampler.inputs, _DIGITS, Flint)
+                for k, value in zip(missing, values, strict=False):
+                    wants[k] = value
         found = (
             (point, self._reference(point, {}) if want is None else want)
             for point, want in zip(rows, wants, strict=True)
@@ -237,9 +248,9 @@ class _Check:
     def _each_form(self, arrays: Points) -> Iterator[tuple[str, Any, Any]]:
         """The values of each form, and where it claims that they are accurate."""
         table = self.module[self.unit.table]
-        for form in table.forms:
+        for kind, form in table.stages():
             alone = table._replace(fast=None, forms=[form])
-            values, claimed = alone.attempt(self._keywords(arrays))
+            values, claimed = alone.attempt(self._keywords(arrays), kind)
             yield f"the form {form.__name__}", values, claimed
         if table.fast and self.formula.needed and not self.formula.fixed:
             rows = _rows({x.name: arrays[x.name] for x in self.formula.needed})

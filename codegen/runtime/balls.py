@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,7 @@ class Arithmetic:
     iterated = False
     effort = 1.5  # the bits of precision that it takes to gain one of accuracy
     trouble = ""
+    tables: Mapping[Any, Any] = {}  # antiderivatives of the latest integrands
 
     def number(self, value: Any) -> Ball:
         """A ball around an integer, a fraction or a float."""
@@ -89,7 +90,7 @@ class Arithmetic:
 
     def ulps(self, name: str) -> float:
         """How many roundings the error of a raw function is worth."""
-        return 4
+        return 8
 
     def rounded(self, value: Any, error: Any, ulps: Any = 1) -> Ball:
         """The ball of a value that has just been computed."""
@@ -156,12 +157,12 @@ class Arithmetic:
         )
 
     def ncdf(self, x: Ball) -> Ball:
-        return self.rounded(self.raw("ncdf", x.value), self._normal_shift(x), 8)
+        return self.rounded(self.raw("ncdf", x.value), self._normal_shift(x), self.ulps("ncdf"))
 
     def log_ncdf(self, x: Ball) -> Ball:
         left = (abs(x.value) + x.error + 1) * x.error
         error = np.where(x.value > x.error, self._normal_shift(x) * 2, left)
-        return self.rounded(self.raw("log_ncdf", x.value), error, 8)
+        return self.rounded(self.raw("log_ncdf", x.value), error, self.ulps("log_ncdf"))
 
     def _normal_shift(self, x: Ball) -> Any:
         error = x.error + abs(x.value) * self.eps * 3

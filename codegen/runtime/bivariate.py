@@ -58,7 +58,8 @@ def wedge_factor(f: Arithmetic, h: Any, k: Any, far: Any) -> Ball:
     value, rest = radius * 0, radius * 0
     near, far = ~far & finite(radius) & (radius > 0), far & finite(radius)
     small, inner, height, outer = small[near], radius[near], (k * k)[far], radius[far]
-    if f.bits == 53:
+    if f.bits <= 64:
+        small, inner, height, outer = (x.astype(float) for x in (small, inner, height, outer))
         t, flat, z, fading = wedge_rules()
         bump = np.exp(np.outer(small / 2, 1 - t * t)) / (1 - np.outer(small / inner, 1 - t * t))
         value[near] = bump @ flat
@@ -71,13 +72,13 @@ def wedge_factor(f: Arithmetic, h: Any, k: Any, far: Any) -> Ball:
         value[near] = np.frompyfunc(near_series, 3, 1)(*given) * unit
         given = fixed(1 / height / unit), fixed(1 / outer / unit), bits
         value[far], rest[far] = (x * unit for x in np.frompyfunc(far_series, 3, 2)(*given))
-    return f.rounded(value, rest, 32 if f.bits == 53 else 16 * f.bits)
+    return f.rounded(value, rest, 2 ** (f.bits - 48) if f.bits <= 64 else 16 * f.bits)
 
 
 def wedge(f: Arithmetic, distance: Any, height: Ball) -> Ball:
     """The mass of the wedge whose corner is at an exact `distance` >= 0 and at `height`."""
     h, k = (Ball(f, x, f.array(0)) for x in np.broadcast_arrays(distance, abs(height.value)))
-    far = k.value * k.value > (6.25 if f.bits == 53 else 0.7 * f.bits)
+    far = k.value * k.value > (6.25 if f.bits <= 64 else 0.7 * f.bits)
     radius = h * h + k * k
     lead = f.exp(-radius / 2) * h / (radius * f.pi * 2) * wedge_factor(f, h.value, k.value, far)
     tail = f.ncdf(-h)

@@ -13,6 +13,7 @@ from codegen.runtime.adaptive import ROUGH_DIGITS, require, settle_together, val
 from codegen.runtime.balls import Ball
 from codegen.runtime.curves import Bound, Curve
 from codegen.runtime.double import Double
+from codegen.runtime.extended import HAS_EXTENDED, Extended
 from codegen.runtime.fast import BLOCK, BUDGET, screened
 from codegen.runtime.hypotheses import Hypothesis, InputError, Term, completed, first_violation
 from codegen.runtime.precise import ConvergenceError, exactly
@@ -145,12 +146,20 @@ class Evaluator(NamedTuple):
             require(self._tests(numbers), self._wrap(numbers, others), digits)
         return self._settled(numbers, others, digits + 1, rough=False)
 
-    def attempt(self, given: Mapping[str, Any]) -> tuple[Any, Any]:
-        """The values of the first form alone in doubles, and where their error is small enough."""
+    def attempt(self, given: Mapping[str, Any], kind: Any = Double) -> tuple[Any, Any]:
+        """The values of the first form alone, and where their error is small enough."""
         inputs = self._wrap(*self._sorted(given, real_array, check=False, exact=False))
         with np.errstate(all="ignore"):
-            result = Term(self.names, self.forms[0]).at(Double(), inputs)
-            return result.value, accurate(result)
+            result = Term(self.names, self.forms[0]).at(kind(), inputs)
+            return result.value.astype(float), accurate(result)
+
+    def stages(self) -> list[tuple[Any, Callable[..., Any]]]:
+        """Each arithmetic short of mpmath with each form, in the order in which they are tried."""
+        kinds = [Double, Extended] if HAS_EXTENDED and self._is_closed() else [Double]
+        return [(kind, form) for kind in kinds for form in self.forms]
+
+    def _is_closed(self) -> bool:
+        return self.batch == BLOCK and not self.curves
 
     def _constant_for(self, given: Mapping[str, Any]) -> Evaluator | None:
         return None if any(callable(given.get(name)) for name in self.curves) else self.constant
@@ -227,11 +236,11 @@ class Evaluator(NamedTuple):
         for name in points.keys() & self.names:
             unknown = np.isnan(points[name]) & np.full(len(indices), True)
             flat[indices[unknown]], pending = math.nan, pending & ~unknown
-        for form in self.forms:
+        for kind, form in self.stages():
             indices, points = indices[pending], taken(points, pending)
             if not len(indices):
                 return
-            result = Term(self.names, form).at(Double(), self._wrap(points, others))
+            result = Term(self.names, form).at(kind(), self._wrap(points, others))
             flat[indices], pending = result.value, ~np.broadcast_to(accurate(result), len(indices))
         if pending.any():
             self._mend_precisely(indices[pending], taken(points, pending), others, output)
@@ -241,7 +250,7 @@ class Evaluator(NamedTuple):
     ) -> None:
         rough = any(isinstance(x, Curve) for x in others.values())
         values = [None] * len(indices)
-        if len(indices) > 1 and self.batch == BLOCK and not self.curves:
+        if len(indices) > 1 and self._is_closed():
             term = Term(self.names, self.forms[0])
             found = settle_together(term, points, lambda part: {**part, **others}, 14)
             values = found * (len(indices) // len(found))

@@ -11,6 +11,7 @@ import mpmath
 import numpy as np
 
 from codegen.runtime.balls import Arithmetic, Ball, defined, finite
+from codegen.runtime.tables import table_from
 
 Integrand = Callable[[Ball], Any]
 
@@ -31,9 +32,13 @@ def clenshaw_curtis(n: int, bits: int, array: Callable[[Any], Any]) -> tuple[Any
         return array(nodes), array(np.array(rows).T)
 
 
+def panel_order(f: Arithmetic) -> int:
+    return 24 if f.bits == 53 or f.rough else 2 * (f.bits // 7)
+
+
 def panel_sums(f: Arithmetic, sample: Callable[[Any], Ball], left: Any, right: Any) -> Any:
     """Per panel: its ends, integral, truncation error, other errors, and integral of |body|."""
-    n = 24 if f.bits == 53 or f.rough else 2 * (f.bits // 7)
+    n = panel_order(f)
     nodes, rules = clenshaw_curtis(n, f.bits, f.array)
     width = right - left
     u = left + nodes.reshape(-1, *[1] * left.ndim) * width
@@ -57,19 +62,16 @@ def panel_sums(f: Arithmetic, sample: Callable[[Any], Ball], left: Any, right: A
     return np.concatenate([[left, right], np.where(width > 0, sums, width)])
 
 
-def refine(f: Arithmetic, sample: Callable[[Any], Ball], edges: Any) -> Ball:
-    """Halve each point's worst panels until the error is negligible, or give up."""
+def refined_panels(f: Arithmetic, sample: Callable[[Any], Ball], edges: Any) -> tuple[Any, Any]:
+    """Halve each point's worst panels until the error is negligible. Also says where it is not."""
     panels = panel_sums(f, sample, edges[:-1], edges[1:])
     limit = len(edges) + (16 if f.bits == 53 else 4) * f.bits
     while True:
-        total, truncation, noise, mass = panels[2:].sum(axis=1)
+        truncation, noise, mass = panels[3:].sum(axis=1)
         allowed = mass * f.tolerance + noise * 4
         unsettled = truncation > allowed
-        if not unsettled.any():
-            return Ball(f, total, noise if f.rough else truncation + noise)
-        if panels.shape[1] > limit or panels.size > 2**25:
-            f.trouble = "an integral does not converge"
-            return Ball(f, total, np.where(unsettled, f.array(math.inf), truncation + noise))
+        if not unsettled.any() or panels.shape[1] > limit or panels.size > 2**25:
+            return panels, unsettled
         share = np.where(unsettled, panels[3], 0)
         worst = (share * 8 > share.max(axis=0)) & (share * len(share) > allowed)
         count = max(1, int(worst.sum(axis=0).max()))
@@ -78,6 +80,55 @@ def refine(f: Arithmetic, sample: Callable[[Any], Ball], edges: Any) -> Ball:
         middle = (left + right) / 2
         halves = panel_sums(f, sample, np.vstack([left, middle]), np.vstack([middle, right]))
         panels = np.concatenate([halves, panels[:, count:]], axis=1)
+
+
+def refine(f: Arithmetic, sample: Callable[[Any], Ball], edges: Any) -> Ball:
+    """The integral from the first of the edges to the last."""
+    panels, unsettled = refined_panels(f, sample, edges)
+    total, truncation, noise = panels[2:5].sum(axis=1)
+    if unsettled.any():
+        f.trouble = "an integral does not converge"
+        return Ball(f, total, np.where(unsettled, f.array(math.inf), truncation + noise))
+    return Ball(f, total, noise if f.rough else truncation + noise)
+
+
+def tabulated(f: Arithmetic, body: Integrand, ends: Any, marks: Sequence[Any]) -> Ball | None:
+    """Many integrals of one body, read off a table. None if the body varies or is not tame."""
+    low, high, axes = f.array(ends.min()), f.array(ends.max()), (-1, *[1] * (f.depth + 1))
+
+    def sample(u: Any) -> Ball:
+        return f.inside(body, f.rounded(u.reshape(*u.shape[:1], *axes[1:]), 0))
+
+    def values(u: Any) -> Any:
+        return (sample(u.ravel()).value.ravel() + u.ravel() * 0).reshape(u.shape)
+
+    table = f.tables.get(body)
+    if table is None or low < table.left[0] or high > table.right[-1]:
+        if not low < high or sample(low).value.size > 1:
+            return None
+        found = ([x.value] if isinstance(x, Ball) else x.breaks(f, low, high) for x in marks)
+        places = np.concatenate([low, high, *(x.ravel() for some in found for x in some)])
+        edges = np.unique(places[defined(places) & (places >= low) & (places <= high)])
+        panels = refined_panels(f, sample, edges.reshape(axes))[0].reshape(6, -1)
+        table = table_from(f, values, panels, panel_order(f) + 1)
+        f.tables = {**dict(list(f.tables.items())[-8:]), body: table}
+    if table is None:
+        return None
+    result = table.between(f, ends)
+    if f.bits > 53 and not f.rough:
+        return result
+    # The error of a table is absolute, and no more precision will make up for that.
+    return result if result.error.max() < abs(result.value).max() * f.tolerance * 2**10 else None
+
+
+def tabulated_from_singularity(
+    f: Arithmetic, body: Integrand, start: Ball, uppers: Any, marks: Sequence[Any]
+) -> Ball | None:
+    """The same from one lower limit at which the body has no value, in ever longer panels."""
+    first = f.array(uppers.min())
+    steps = [start + f.rounded(first - start.value, 0) * 8**k for k in range(1, f.bits // 2)]
+    table = tabulated(f, body, np.array([uppers * 0 + first, uppers]), [*marks, *steps])
+    return table and table + integral(f, body, start, Ball(f, first, f.array(0)), marks)
 
 
 def last_usable(sample: Callable[[Any], Ball], ladder: Any) -> tuple[Any, ...]:
@@ -139,6 +190,16 @@ def integral(
     low, high = np.sort(np.where(known, ends, f.array(0)), axis=0)
     flipped = ends[0] > ends[1]
     hard = ~(finite(ends) & finite(heights + doubts))
+    slack = np.where(hard, f.array(0), heights + doubts)
+    moved = slack[0] * a.error + slack[1] * b.error
+    if f.depth > 0 and ends.size > 40 and known.all() and finite(ends).all():
+        table = None
+        if not hard.any():
+            table = tabulated(f, body, ends, marks)
+        elif not hard[1].any() and a.value.size == 1 and np.all(a.value < ends[1]):
+            table = tabulated_from_singularity(f, body, a, ends[1], marks)
+        if table:
+            return Ball(f, *np.broadcast_arrays(table.value, table.error + moved))
     hard_low, hard_high = (np.where(flipped, hard[1 - k], hard[k]) & (low < high) for k in (0, 1))
 
     middle = np.where(finite(low), np.where(finite(high), (low + high) / 2, low + 1), high - 1)
@@ -158,7 +219,5 @@ def integral(
         if needed.any():
             start = np.where(needed, start, middle)
             result = result + towards_end(f, body, start, np.where(needed, end, start))
-    slack = np.where(hard, f.array(0), heights + doubts)
-    error = result.error + slack[0] * a.error + slack[1] * b.error
     value = np.where(flipped, -result.value, result.value)
-    return f.where(known, Ball(f, value, error), math.nan)
+    return f.where(known, Ball(f, value, result.error + moved), math.nan)

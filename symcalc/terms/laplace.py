@@ -9,10 +9,10 @@ from symcalc.terms.binding import Binder, free
 
 
 class InverseLaplace(Binder, Node):
-    """f(time) for time > 0, where f is continuous and has the Laplace transform `body`.
+    """f(time) for time > 0, where f is right-continuous and has the Laplace transform `body`.
 
     The transform is asked for at all large real values of the variable, which determines f. To be
-    evaluated, `body` must be that transform at every positive value.
+    evaluated, `body` must be that transform at every positive value, and f must be smooth.
     """
 
     text = "inverse_laplace({body}, {variable} -> {time})"

@@ -222,7 +222,7 @@ def test_piecewise_constant_curves_are_integrated_exactly():
 def test_numbers_for_functions_need_no_quadrature():
     unit, module = built(fs.PAR_BOND)
     point = {"r": np.linspace(0, 0.1, 100), "gamma": 0.02, "delta": 0.4, "t": 1, "T": 5}
-    got = module[unit.table]._replace(forms=[]).double(point, check=True)
+    got = module[unit.constant.table]._replace(forms=[]).double(point, check=True)
     assert list(got) == [close(stepped_bond([1], [r], [0.02], 0.4, 5)) for r in point["r"]]
     assert function(fs.PAR_BOND)(**point | {"r": -0.02}) == close(1 + 0.4 * 0.02 * 4)
 
@@ -237,6 +237,31 @@ def test_an_interpolated_curve_is_integrated_exactly():
     knots, levels = [0, 0.7, 2, 5, 10], [0.01, 0.03, 0.02, 0.05, 0.04]
     area = function(formula("area", tm.integral(f, 0, T)))
     assert area(f=lambda v: np.interp(v, knots, levels), T=10) == close(np.trapezoid(levels, knots))
+
+
+@pytest.mark.parametrize(
+    ("typed", "given", "hazard"),
+    [
+        pytest.param(
+            "(1 - exp(-u)) / u",
+            lambda v: -np.expm1(-v) / v,
+            lambda: mpmath.e1(3) + mpmath.log(3) + mpmath.euler,
+            marks=pytest.mark.slow,
+        ),
+        ("0.5 / sqrt(u)", lambda v: 0.5 / np.sqrt(v), lambda: 3**0.5),
+        (
+            "floor(2*u) / 10 + sqrt(u)",
+            lambda v: np.floor(2 * v) / 10 + v**0.5,
+            lambda: 0.75 + 12**0.5,
+        ),
+    ],
+    ids=["hole", "pole", "stairs"],
+)
+def test_an_awkward_curve_is_integrated_twice(typed, given, hazard):
+    want = 0.4 + 0.6 * mpmath.exp(-hazard())
+    point = {"r": 0, "delta": 0.4, "t": 0, "T": 3}
+    assert evaluate(fs.PAR_BOND, point | {"gamma": typed}) == close(want, 1e-14)
+    assert function(fs.PAR_BOND)(**point, gamma=given) == close(want)
 
 
 def test_a_callable_is_differentiated():
