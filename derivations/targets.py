@@ -57,11 +57,18 @@ def resolve(target: str) -> list[Result]:
     return [run(entry) for entry in located]
 
 
+def remedy(results: list[Result]) -> str:
+    """What to add to a message that a user's script has no closed form."""
+    scripted = any(file.suffix.lower() == ".py" for result in results for file in result.files)
+    return ": a script marks one by returning `theorems.quantity(m, fact)`" if scripted else ""
+
+
 def resolve_quantity(target: str) -> Result:
     """The one result of a target that has a closed form, so its `quantity` is not None."""
-    found = [result for result in resolve(target) if result.quantity is not None]
+    results = resolve(target)
+    found = [result for result in results if result.quantity is not None]
     if not found:
-        raise SymcalcError(f"{target} has no closed form to evaluate")
+        raise SymcalcError(f"{target} has no closed form to evaluate{remedy(results)}")
     if len(found) > 1:
         ids = ", ".join(result.id for result in found)
         raise SymcalcError(f"{target} has several closed forms; name one of {ids}")

@@ -11,7 +11,7 @@ from codegen.exporting import export
 from codegen.formula import formula_of
 from derivations.files import ensure_writable, write_atomically
 from derivations.result import Result
-from derivations.targets import resolve
+from derivations.targets import remedy, resolve
 from symcalc.errors import SymcalcError
 
 
@@ -32,7 +32,7 @@ def command(targets: tuple[str, ...], output: str, greeks: str) -> None:
         found = resolve(target)
         sources += (file for result in found for file in result.files)
         if not any(result.quantity for result in found):
-            raise SymcalcError(f"{target} has no closed form to export")
+            raise SymcalcError(f"{target} has no closed form to export{remedy(found)}")
         results |= {result.id: result for result in found if result.quantity}
     ensure_writable(output, sources)
     counts = Counter(result.name for result in results.values())
