@@ -93,6 +93,9 @@ class Declarations:
                 self._write(f"variable {name}", tm.Integrable(node, tm.P))
         elif isinstance(node, tm.LevyMeasure):
             self._levy(self._stated(tm.Levy, against=node))
+        elif isinstance(node, tm.Family):
+            given = self._stated(tm.OptionalFamily, family=node)
+            self._write(f"family {name}{self._within(given.filtration)}", given)
         elif isinstance(node, tm.RandomTime):
             self._write(f"random time {name}")
         elif isinstance(node, tm.Filtration):

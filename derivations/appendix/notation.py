@@ -17,6 +17,7 @@ from symcalc.latex.setting import definition, is_defined, times_in
 _KINDS = {
     Symbol: ("a real constant", "real constants"),
     tm.Function: ("a smooth deterministic function", "smooth deterministic functions"),
+    tm.Family: ("a family of processes", "families of processes"),
     tm.Named: ("a process", "processes"),
     tm.LevyMeasure: ("a measure on the sizes of jumps", "measures on the sizes of jumps"),
     tm.Variable: ("a random variable", "random variables"),

@@ -123,6 +123,13 @@ def _history(ctx: Context, process: Process, time: Expr, field: Field) -> bool:
     for stated, source in ctx.knowledge.stated(tm.Generated):
         if process in stated.processes and filtrations.within(ctx, stated.filtration(time), field):
             return ctx.note(source)
+    if isinstance(process, tm.Member) and not tm.is_random(process.point):
+        return any(
+            stated.family == process.family
+            and filtrations.within(ctx, stated.filtration(time), field)
+            and ctx.note(source)
+            for stated, source in ctx.knowledge.stated(tm.OptionalFamily)
+        )
     if isinstance(process, tm.Projection | tm.DualProjection | tm.Bracket) or (
         isinstance(process, tm.ConditionalDensity) and not tm.is_random(process.point)
     ):

@@ -124,6 +124,12 @@ class Model:
             self.assume(Has(process, each, filtration))
         return process
 
+    def family(self, name: str, *, filtration: Filtration = F) -> tm.Family:
+        """Optional processes that depend measurably on a parameter: `y(t, x)`."""
+        family = self._declare(name, tm.Family(name))
+        self.assume(tm.OptionalFamily(family, filtration))
+        return family
+
     def brownian(self, name: str) -> tm.Named:
         """A Brownian motion, independent of the other drivers."""
         return self.brownians([name])[0]

@@ -12,6 +12,7 @@ from symcalc.terms.events import (
     probability,
     statement,
 )
+from symcalc.terms.families import Family, Member, OptionalFamily
 from symcalc.terms.functions import (
     Abbreviation,
     Alias,
@@ -135,6 +136,7 @@ __all__ = [
     "Exprel",
     "Extremum",
     "F",
+    "Family",
     "Field",
     "Filtration",
     "ForAll",
@@ -166,11 +168,13 @@ __all__ = [
     "LocalTime",
     "Measurable",
     "Measure",
+    "Member",
     "Named",
     "Node",
     "Normal",
     "NormalCdf",
     "NormalPdf",
+    "OptionalFamily",
     "P",
     "Path",
     "Poisson",

@@ -7,13 +7,15 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import order
+from symcalc.algebra import indicators, order
+from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import JEANBLANC, KALLENBERG
-from symcalc.kernel.rules import judgement, rewrite
+from symcalc.kernel.rules import Rule, judgement, rewrite
 from symcalc.model import filtrations, growth, judge
 from symcalc.model.context import Context
 from symcalc.terms import ConditionalDensity, EquivalentLaw, Expectation, Has, P, Property, Relation
+from theorems.rules import shapes
 
 _SEALED = (Expectation, tm.Filtration, ConditionalDensity, tm.DualProjection, tm.Projection)
 
@@ -102,6 +104,54 @@ def density_criterion(ctx: Context, claim: Has) -> bool | None:
             growth.require_integrable(along, claim.process(t), P)
         return ctx.note(source)
     return None
+
+
+@rewrite(Expectation, "Bayes' rule given the value of a variable", JEANBLANC)
+def given_the_value(ctx: Context, node: Expectation, *reasons: Rule) -> Expr | None:
+    """Let X have the positive conditional density p, and let h(x) be F_t-measurable. Given F_s and
+    X, the mean of h(X) is E[h(x) p_t(x) | F_s] / p_s(x) at x = X. For a random time X, so is its
+    mean in the progressive enlargement, on {X <= s}.
+
+    The `reasons` must work out that mean for each x.
+    """
+    inner, (filtration, now) = ctx.fixed, node.field.args
+    for stated, source in ctx.knowledge.stated(EquivalentLaw):
+        X, smaller = stated.args
+        if node.measure != P or now.is_infinite or not node.body.has(X):
+            continue
+        if not filtrations.same(ctx, filtration, tm.Enlarged("", smaller, (), [X])) and not (
+            isinstance(X, tm.RandomTime)
+            and filtrations.same(ctx, filtration, tm.Enlarged("", smaller, [X]))
+            and shapes.implies(inner, node.body, Relation(X, "<=", now))
+        ):
+            continue
+        _require_finite(inner, X)
+        along, x = inner.using(reasons).bind(_lowest(X), pathwise=False)
+        h, p = _at(node.body, X, x), ConditionalDensity(X, smaller, x)
+        end = shapes.latest(inner, [now, *shapes.times_in(inner, node.body)])
+        if end is None:
+            continue
+        judge.require(along, tm.Measurable(h, smaller(end)))
+        growth.require_integrable(inner, node.body, P)
+        events = indicators.split(h)[0]
+        known = tm.indicator(*(event for event in events if not tm.is_random(event)))
+        mean = known * Expectation(h / known * p(end), smaller(now), P) / p(now)
+        value = nf.normal(along, mean)
+        if any(isinstance(y, Expectation) and x in tm.free(y) for y in tm.subterms(value)):
+            raise Refusal(f"{tm.Path(x, mean)} is not known")
+        ctx.note(source)
+        return tm.substitute(value, {x: X})
+    return None
+
+
+@judgement(tm.Avoids, "a conditional law without atoms", JEANBLANC)
+def no_atoms(ctx: Context, claim: tm.Avoids) -> bool | None:
+    """A finite time whose conditional laws have densities against a continuous law avoids the
+    stopping times."""
+    judge.require(ctx, EquivalentLaw(*claim.args))
+    judge.require(ctx, Has(distribution(claim.time), Property.CONTINUOUS))
+    _require_finite(ctx, claim.time)
+    return True
 
 
 @rewrite(tm.Integral, "additivity of the integral", KALLENBERG)

@@ -208,19 +208,27 @@ def no_later_news(ctx: Context, node: Expectation) -> Expr | None:
 
 
 @judgement(Immersed, "a criterion for immersion", JEANBLANC)
-def immersion_criterion(ctx: Context, claim: Immersed, fact: Fact, time: Expr) -> bool | None:
-    """F is immersed in its enlargement with tau if P(t < tau | F_oo) = P(t < tau | F_t) for all t.
+def immersion_criterion(
+    ctx: Context, claim: Immersed, fact: Fact, time: Expr, later: Expr | None = None
+) -> bool | None:
+    """F is immersed in its enlargement with tau if P(t < tau | F_oo) = P(t < tau | F_t) for all t,
+    or if that holds with every later F_T in the place of F_oo.
 
-    `fact` is that equation at `time`, a symbol that stands for any time.
+    `fact` is that equation at `time`, a symbol that stands for any time, and T is `later`.
     """
     smaller, larger, measure = claim.args
     for tau in getattr(larger, "times", ()):
-        if measure == P and filtrations.same(ctx, without(larger, tau), smaller):
+        if filtrations.same(ctx, without(larger, tau), smaller):
             inner, u = ctx.sure.bind(pathwise=False)
-            sides = (
-                tm.probability(Relation(u, "<", tau), given=smaller(x)) for x in (S.Infinity, u)
-            )
-            return shapes.is_shown_by(inner, tm.equal(*sides), fact, {time: u})
+            values, end = {time: u}, S.Infinity
+            if later is not None:
+                inner, end = inner.bind(u, pathwise=False)
+                values[later] = end
+            if not filtrations.determined(inner, larger(end), measure):
+                raise Refusal(f"nothing is known of {larger(end)} under {measure}")
+            alive = tm.indicator(Relation(u, "<", tau))
+            sides = (Expectation(alive, smaller(x), measure) for x in (end, u))
+            return shapes.is_shown_by(inner, tm.equal(*sides), fact, values)
     return None
 
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from itertools import product
 
-from sympy import Expr
+from sympy import Expr, Min
 
 from symcalc import terms as tm
 from symcalc.algebra import order
 from symcalc.errors import Refusal
-from symcalc.kernel.citations import KALLENBERG, REVUZ_YOR
+from symcalc.kernel.citations import JEANBLANC, KALLENBERG, REVUZ_YOR
 from symcalc.kernel.rules import judgement, rewrite
 from symcalc.model import judge, processes
 from symcalc.model.context import Context
 from symcalc.terms import Expectation, Has, Property, Relation
 from theorems.rules import shapes
+from theorems.rules.enlargement import without
 
 
 @judgement(tm.Independent, "independent increments", REVUZ_YOR)
@@ -29,6 +30,26 @@ def independent_increments(ctx: Context, claim: tm.Independent) -> bool | None:
         if judge.follows(ctx.sure, tm.equal(variable, motion(end) - motion(now))):
             order.require(ctx.sure, Relation(now, "<=", end))
             judge.require(ctx, Has(motion, Property.BROWNIAN, filtration, measure))
+            return True
+    return None
+
+
+@judgement(Has, "the trace of an enlarged filtration after default", JEANBLANC)
+def after_the_time(ctx: Context, claim: Has, martingale: tm.Process) -> bool | None:
+    """From tau on, the progressive and the initial enlargement with tau agree. So if M is a local
+    martingale of the initial one, M less M stopped at tau is one of the progressive one.
+
+    The claim may add another local martingale to that.
+    """
+    if claim.property != Property.LOCAL_MARTINGALE or claim.measure != tm.P:
+        return None
+    M, u = tm.unfold(martingale), tm.fresh()
+    inner = ctx.using(rule for rule in ctx.rules if rule.check != after_the_time.check)
+    for time in getattr(claim.filtration, "times", ()):
+        initial = tm.Enlarged("", without(claim.filtration, time), (), [time])
+        if judge.follows(inner, Has(M, claim.property, initial)):
+            rest = claim.process(u) - M(u) + M(Min(u, time))
+            judge.require(inner, Has(tm.Path(u, rest), *claim.args[1:]))
             return True
     return None
 

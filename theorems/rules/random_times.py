@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import permutations
 
 from sympy import Expr, Min, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.calculus import ito
 from symcalc.errors import Refusal
-from symcalc.kernel.citations import HE_WANG_YAN, JEANBLANC
+from symcalc.kernel.citations import HE_WANG_YAN, JEANBLANC, REVUZ_YOR
 from symcalc.kernel.fact import Obligation, Regularity
 from symcalc.kernel.rules import judgement, rewrite
 from symcalc.model import judge, processes
@@ -87,6 +88,23 @@ def honest_decomposition(
     """If tau is honest, a local martingale X of F is a semimartingale of F enlarged with tau. Its
     drift is d<X, m> / Z_- up to tau and -d<X, m> / (1 - Z_-) afterwards."""
     return _is_decomposition(ctx, claim, martingale, goes_on=True)
+
+
+@rewrite(tm.Integral, "a bracket does not charge a level", REVUZ_YOR)
+def off_the_level(ctx: Context, node: tm.Integral) -> Expr | None:
+    """If X is continuous, d[X, Y] does not charge the times at which Y is at a given level."""
+    along, u = ctx.sure.bind()
+    _, body, integrator = node.open(u)
+    bracket = getattr(integrator, "process", None)
+    if not isinstance(bracket, tm.Covariation) or integrator != bracket(u):
+        return None
+    for flag, rest in shapes.one_factor(body, Indicator):
+        gap = flag.event.left - flag.event.right
+        for X, Y in permutations(bracket.args) if flag.event.op == "!=" else ():
+            if any(u not in tm.free(gap + sign * Y(u)) for sign in (1, -1)):
+                judge.require(along, Has(X, Property.CONTINUOUS))
+                return tm.Integral(u, rest, integrator, *node.outside)
+    return None
 
 
 @rewrite(tm.Frozen, "the characterisation of honest times", JEANBLANC)

@@ -111,6 +111,8 @@ def is_finite_on(ctx: Context, product: Expr, time: RandomTime) -> bool:
 
 def is_shown_by(ctx: Context, claim: Relation, fact: Fact, values: dict[Symbol, Expr]) -> bool:
     """Whether a relation is what a fact says at these values of its symbols."""
+    # What the fact owes is not to be shown by the fact itself.
+    ctx = ctx.using(rule for rule in ctx.rules if not any(x is fact for x in rule.arguments))
     shown = tm.unfold(instances.at_values(ctx, fact, values))
     if not isinstance(shown, Relation) or shown.op not in (claim.op, "="):
         raise Refusal(needs=claim)

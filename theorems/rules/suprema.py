@@ -74,14 +74,15 @@ def law_of_maximum(ctx: Context, node: Expectation) -> Expr | None:
     The maximum is the supremum of a path, K its part until now and Y its later part.
     """
     inner, now = ctx.fixed, node.field.time
-    for top in zero.outer_atoms(node.body):
+    atoms = zero.outer_atoms(node.body)
+    for top in (*atoms, *(x.time for x in atoms if isinstance(x, tm.Value))):
         if not isinstance(top, Supremum) or top.upper != S.Infinity or top.lower == now:
             continue
         past = Supremum(*top.open(), top.lower, now)
         order.require(inner, Relation(top.lower, "<=", now))
         order.require(inner, Relation(0, "<", past))
         anywhere, y = inner.using([stopping_at_level, long_run]).bind(ends="()", pathwise=False)
-        f = tm.Path(y, with_atoms(node.body, {top: y}))
+        f = tm.Path(y, with_atoms(node.body, {x: _at_level(x, top, y) for x in atoms}))
         for known in past, f(y):
             judge.require(anywhere, tm.Measurable(known, node.field))
         beyond = Indicator(Relation(y, "<", Supremum(*top.open(), now, S.Infinity)))
@@ -96,6 +97,13 @@ def law_of_maximum(ctx: Context, node: Expectation) -> Expr | None:
         spread = tm.Integral(v, f(v) * tail.diff(v), v, past, S.Infinity)
         return f(past) * (1 - tm.substitute(tail, {v: past})) - spread
     return None
+
+
+def _at_level(atom: Expr, top: Expr, y: Expr) -> Expr:
+    """A process that is read at the maximum is a function of it that need not be smooth."""
+    if isinstance(atom, tm.Value) and atom.time == top:
+        return atom.process(y)
+    return y if atom == top else atom
 
 
 @rewrite(Expectation, "a maximum in two parts", KALLENBERG)

@@ -4,7 +4,16 @@ from sympy import Min, S
 
 from derivations import result
 from symcalc import E, F, Fact, Model, calculate, d, equal, establish, integral, probability
-from symcalc.terms import Bounded, Defined, Derivative, Named, Supremum, fresh, running_maximum
+from symcalc.terms import (
+    TRIVIAL,
+    Bounded,
+    Defined,
+    Derivative,
+    Named,
+    Supremum,
+    fresh,
+    running_maximum,
+)
 from theorems.rules.differentials import ito_lemma
 from theorems.rules.suprema import law_of_maximum, stopping_at_level
 
@@ -20,7 +29,7 @@ def dying_martingale(m: Model) -> tuple[Named, Defined]:
     "calculus.doob_maximal",
     source="Jeanblanc, Enlargements of Filtrations with Finance in view, Lemma 1.1.13 and "
     "Props. 6.4.1 and 6.4.2",
-    partial="functions f and F that are not smooth",
+    partial="the Azema-Yor martingale of a function F that is twice differentiable but not smooth",
 )
 def doob_maximal(m: Model) -> dict[str, Fact]:
     """Doob's maximal identity and the Azema-Yor martingales."""
@@ -37,6 +46,11 @@ def doob_maximal(m: Model) -> dict[str, Fact]:
     mean = mean.equals(f(top(t)) * (1 - N(t) / top(t)) + N(t) * above(top(t)), law_of_maximum)
     parts["law"] = mean.done()
     parts["law as a martingale"] = mean.equals(azema_yor(lambda x: x * above(x))).done()
+    borel = m.process("h", "bounded", filtration=TRIVIAL, cadlag=False)  # any bounded function
+    spread = integral(lambda y: borel(y) / y**2, top(t), S.Infinity)
+    value = borel(top(t)) * (1 - N(t) / top(t)) + N(t) * spread
+    law = equal(E(borel(top(S.Infinity)), F(t)), value)
+    parts["law for a Borel function"] = establish(m, law, law_of_maximum)
     slope = Derivative(u, g(u), top(t))
     parts["Azema-Yor"] = establish(m, equal(d(azema_yor(g)), slope * d(N)), ito_lemma)
     return parts

@@ -9,9 +9,11 @@ from derivations.catalogue.enlargement.jacod import wiener_signal
 from symcalc import (
     F,
     Fact,
+    Immersed,
     Model,
     NormalCdf,
     NormalPdf,
+    P,
     calculate,
     equal,
     establish,
@@ -22,6 +24,7 @@ from symcalc.terms import Derivative, ForAll, Path, fresh, statement
 from theorems import Quantity, quantity
 from theorems.rules.comparison import increasing_image
 from theorems.rules.differentials import ito_lemma
+from theorems.rules.enlargement import no_later_news
 from theorems.rules.gaussian import gaussian_mean
 from theorems.solvers.antiderivatives import antiderivative
 
@@ -29,7 +32,6 @@ from theorems.solvers.antiderivatives import antiderivative
 @result(
     "enlargement.gaussian_density",
     source="Jeanblanc, Enlargements of Filtrations with Finance in view, Prop. 9.8.2",
-    partial="the failure of immersion",
 )
 def gaussian_density(m: Model) -> dict[str, Fact | Quantity]:
     """The conditional law and the intensity in a Gaussian model."""
@@ -73,6 +75,28 @@ def gaussian_density(m: Model) -> dict[str, Fact | Quantity]:
             n, equal(Z(t), Z(s) + noise - integral(lambda u: lam(u) * Z(u), s, t)), ito_lemma
         ),
     }
+
+    # Immersion would stop the variance from falling, though it is positive and tends to zero.
+    eta, closed_form = (
+        n.constant("eta", positive=True),
+        (increasing_image(h), gaussian_mean(antiderivative)),
+    )
+    n = n.assuming(Immersed(F, n.enlargement("G", tau), P), theta <= s, eta <= s, h(theta) < h(eta))
+    scores = []
+    for x in theta, eta:
+        still = calculate(n, law(h, x, t)).equals(probability(x < tau, given=F(t)), *closed_form)
+        still = still.equals(probability(x < tau, given=F(s)), no_later_news)
+        same = still.equals(law(h, x, s), *closed_form).done()
+        gap = calculate(n, same.left.args[0] - same.right.args[0])
+        scores.append(gap.equals(same.left - same.right, same).equals(0, same).done())
+    rise, (first, second) = h(eta) - h(theta), scores
+    parts["no immersion"] = (
+        calculate(n, 1 / sqrt(variance(t)) - 1 / sqrt(variance(s)))
+        .equals((first.left - second.left) / rise)
+        .equals(-second.left / rise, first)
+        .equals(0, second)
+        .done()
+    )
 
     # The intensity depends on h near t alone.
     declared = m.function("h", ["u"])

@@ -21,6 +21,7 @@ _FRAMES: dict[type, str] = {
     tm.Bounded: "{variable} is bounded",
     tm.Integrable: "{variable} is integrable{under}",
     tm.Normal: "{variable} is normal",
+    tm.OptionalFamily: "{family} is {filtration}-optional, jointly with its parameter",
     tm.Integer: "{value} is an integer",
     tm.FunctionSign: "{function} is {sign}",
     tm.Contains: "{larger} contains {smaller}",

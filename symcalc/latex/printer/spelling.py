@@ -21,6 +21,7 @@ _SPARE = (r"\xi", r"\eta", r"\zeta", "a", "b", "c", "h", r"\nu", r"\chi", r"\ome
 _ACCENTS = (r"\tilde", r"\hat", r"\bar")
 _NAMED = (
     tm.Named,
+    tm.Family,
     tm.LevyMeasure,
     tm.Defined,
     tm.Variable,

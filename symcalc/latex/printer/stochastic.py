@@ -36,7 +36,7 @@ class Formulas(Algebra):
         match term:
             case tm.Variable() | tm.RandomTime() | tm.Function() | tm.Abbreviation():
                 return Piece(self.letters.of(term))
-            case tm.LevyMeasure():
+            case tm.LevyMeasure() | tm.Family():
                 return Piece(self.letters.of(term))
             case tm.LevyIntegral():
                 return self._over_sizes(term)
@@ -200,6 +200,9 @@ class Formulas(Algebra):
         time = self._time(term.time, isinstance(term, tm.Left))
         if isinstance(term.process, tm.Path):
             return Piece(self._mapping(term.process) + script("_", time))
+        if isinstance(term.process, tm.Member):
+            family = self.letters.of(term.process.family)
+            return self.applied(family + script("_", time), [term.process.point])
         name = self.text(term.process)
         if time == _NO_TIME:
             return Piece(name)

@@ -29,6 +29,7 @@ _RULES: dict[str, Callable[[Arguments, Phrase], None]] = {
     "poisson": names.poisson,
     "levy": levy.declare,
     "process": names.process,
+    "family": names.family,
     "variable": names.variable,
     "random variable": names.variable,
     "random time": names.random_time,

@@ -108,6 +108,15 @@ def process(p: Arguments, phrase: Phrase) -> None:
         model.assume(*statements.of_process(p, made, others, ends))
 
 
+def family(p: Arguments, phrase: Phrase) -> None:
+    phrase, ends = phrase.endings("in")
+    names, items = _listed(p, phrase)
+    if items:
+        raise items[0].fault("a family takes no properties: state them with 'assume'")
+    for name in names:
+        p.scope.model.family(name, filtration=p.filtration(ends.get("in")))
+
+
 def variable(p: Arguments, phrase: Phrase) -> None:
     names, items = _listed(p, phrase)
     is_bounded = "bounded" in map(statements.words, items)

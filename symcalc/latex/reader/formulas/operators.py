@@ -47,4 +47,14 @@ def _density(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
     return tm.substitute(value, {x: p.expression(point, head)})
 
 
+def member(p: Parser, family: tm.Family, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
+    """A family at the time in its subscript and the point in its brackets."""
+    form = f"{family.name}_t(x)"
+    if [each.text for each in scripts] != ["_"] or cursor.next() != "()":
+        raise Unreadable(head, f"write {form}")
+    (point,), x = _arguments(cursor, form), tm.fresh()
+    value = processes.value(p, tm.Member(family, x), head, scripts + cursor.scripts(), cursor)
+    return tm.substitute(value, {x: p.expression(point, head)})
+
+
 READERS = {"localtime": _local_time, "lastzero": _last_zero, "conditionaldensity": _density}

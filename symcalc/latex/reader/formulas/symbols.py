@@ -16,13 +16,24 @@ from symcalc.latex.reader.formulas import (
     expectations,
     jump_sizes,
     lookup,
+    operators,
     processes,
 )
 from symcalc.latex.reader.formulas.context import DIFFERENTIALS
 from symcalc.latex.reader.scope import name_of
 from symcalc.latex.reader.suggestions import undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
-from symcalc.terms import Abbreviation, Alias, Function, Left, LevyMeasure, Path, Process, fresh
+from symcalc.terms import (
+    Abbreviation,
+    Alias,
+    Family,
+    Function,
+    Left,
+    LevyMeasure,
+    Path,
+    Process,
+    fresh,
+)
 
 if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
@@ -43,6 +54,8 @@ def named(p: Parser, cursor: Cursor) -> Expr:
         raise undeclared(head, scripts, cursor)
     if isinstance(meaning, Process):
         return processes.value(p, meaning, head, rest, cursor)
+    if isinstance(meaning, Family):
+        return operators.member(p, meaning, head, rest, cursor)
     if isinstance(meaning, LevyMeasure):
         return p.raised(jump_sizes.mass(p, meaning, head, cursor), rest + cursor.scripts())
     if is_function:
