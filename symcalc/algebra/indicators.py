@@ -9,8 +9,8 @@ import sympy
 from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, Pow, S, Symbol
 
 from symcalc import terms as tm
+from symcalc.algebra import expectations, order, smt
 from symcalc.algebra import normal as nf
-from symcalc.algebra import order
 from symcalc.errors import Refusal
 from symcalc.model.context import Context, query
 from symcalc.terms import Indicator, Relation
@@ -76,13 +76,30 @@ def _supposed(ctx: Context, event: Relation) -> Expr | None:
     return S.Zero if event.negated.ascending in ctx.given else None
 
 
+@lru_cache(1 << 14)
+def read_at_random_times(event: Relation) -> tuple[Expr, ...]:
+    """The parts of an event that depend on a random time other than as a polynomial."""
+    if not tm.contains(event, tm.RandomTime):
+        return ()
+    factors = (
+        x for side in event.args[::2] for part in Add.make_args(side) for x in Mul.make_args(part)
+    )
+    inverted = (x.base for x in factors if x.is_Pow and x.exp.is_negative)
+    inner = (x for x in smt.atoms(event) if not isinstance(x, tm.RandomTime | Min | Max))
+    return tuple(x for x in (*inverted, *inner) if expectations.random_times(x))
+
+
 def _canonical(ctx: Context, left: Expr, op: str, right: Expr) -> Expr:
     """Positive terms go to the right of the sign, negative ones to the left."""
     event = Relation(left, op, right)
-    if order.holds(ctx, event):
-        return S.One
-    if order.holds(ctx, event.negated):
-        return S.Zero
+    for sure, flag in (event, S.One), (event.negated, S.Zero):
+        if order.holds(ctx, sure):
+            # A strict relation that holds at all finite times may fail at infinity.
+            for value in read_at_random_times(sure) if sure.op in ("<", ">", "!=") else ():
+                if not order.is_finite(ctx, value):
+                    time = tm.ordered(expectations.random_times(value))[0]
+                    raise Refusal(needs=Relation(time, "<", S.Infinity))
+            return flag
     if left.is_infinite or right.is_infinite:
         return Indicator(event)
     gap = (right - left).primitive()[1]

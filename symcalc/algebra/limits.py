@@ -92,11 +92,22 @@ def _left(ctx: Context, process: Process, time: Expr) -> Expr:
     inner, u = ctx.bind(_since(ctx, process, time), time) if not tm.is_random(time) else ctx.bind()
     value = nf.normal(inner, process(u))
     limit = left_limit(inner, value, u)
+    if _may_switch_at_zero(ctx, value, u, time):
+        started = Relation(0, "<", time)
+        late = _left(ctx.assume(started), process, time)
+        return nf.normal(ctx, Indicator(started) * late + Indicator(started.negated) * process(0))
     if not (isinstance(limit, Left) and limit.time == u and u not in tm.free(limit.process)):
         return nf.normal(ctx, tm.substitute(limit, {u: time}))
     if jumps.never_jumps_at(ctx, limit.process, time):
         return nf.normal(ctx, limit.process(time))
     return nf.atom(ctx, Left(limit.process, time))
+
+
+def _may_switch_at_zero(ctx: Context, value: Expr, u: Symbol, time: Expr) -> bool:
+    """At time 0 the left limit is the value, also of an indicator that switches then."""
+    found = (indicators.threshold(event, u) for event in indicators.events_of(value))
+    levels = [x.right for x in found if x is not None and not isinstance(x.right, tm.RandomTime)]
+    return any(not order.nonzero(ctx, x) for x in levels) and not order.positive(ctx, time)
 
 
 def left_limit(

@@ -23,6 +23,7 @@ from symcalc.algebra import (
     limits,
     order,
     powers,
+    zero,
 )
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Rewrite, Rule
@@ -102,7 +103,11 @@ def _application(ctx: Context, function: Any, arguments: tuple[Expr, ...]) -> Ex
 
 
 def _derivative(ctx: Context, node: tm.Derivative) -> Expr:
-    result = _differentiated(tm.unfold(node))
+    result, (x, body) = _differentiated(tm.unfold(node)), tm.unfold(node).open()
+    for root in tm.ordered(y for y in zero.outer_atoms(body) if y.is_Pow and x in tm.free(y)):
+        # The pole of its derivative may meet a factor that is zero, and be lost.
+        if root.exp.is_Rational and 0 < root.exp < 1 and not isinstance(result, tm.Derivative):
+            powers.require_nonzero(ctx, normal(ctx, tm.substitute(root.base, {x: node.point})))
     return atom(ctx, node) if isinstance(result, tm.Derivative) else normal(ctx, result)
 
 
@@ -122,6 +127,10 @@ def _product(ctx: Context, value: Expr) -> Expr:
     events, rest = indicators.split(value)
     if not events:
         return multiply(ctx, [normal(ctx, factor) for factor in value.args])
+    # The events that bound a random time come first, since others may read something at it.
+    later = [event for event in events if indicators.read_at_random_times(event)]
+    if 0 < len(later) < len(events):
+        events, rest = [x for x in events if x not in later], rest * tm.indicator(*later)
     total = []
     for case in Add.make_args(multiply(ctx, [indicators.indicator(ctx, e) for e in events])):
         if case != 0:

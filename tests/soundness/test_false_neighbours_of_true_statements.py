@@ -4,12 +4,13 @@ from collections.abc import Callable
 from types import SimpleNamespace
 
 import pytest
-from sympy import Min, exp, oo, tan, tanh
+from sympy import Min, exp, oo, sqrt, tan, tanh
 
 from symcalc import E, F, Has, Model, P, Refusal, always, equal, establish, indicator, integral
 from symcalc.kernel.infer import rewrite
 from symcalc.terms import (
     NOTHING,
+    Derivative,
     DualProjection,
     ForAll,
     Immersed,
@@ -189,3 +190,24 @@ def test_a_dual_projection_on_another_clock_is_not_undone(x):
     with pytest.raises(Refusal):
         establish(x.m, false, undo_dual_projection)
     assert establish(x.m, true, undo_dual_projection).rule == "undo_dual_projection"
+
+
+def test_an_indicator_does_not_take_a_time_to_be_finite(x):
+    for value in 1 / x.tau, exp(x.X(x.tau)) + 1 / (1 + x.tau):
+        event, early = below(0, value), indicator(x.tau <= x.T)
+        with pytest.raises(Refusal):
+            establish(x.m, equal(probability(event), 1))
+        establish(x.m, equal(early * indicator(event), early))
+
+
+def test_the_left_limit_at_zero_is_the_value(x):
+    claim = equal(path(lambda u: indicator(x.t <= u)).left(x.T), indicator(x.t < x.T))
+    with pytest.raises(Refusal):
+        establish(x.m, claim)
+    establish(x.m.assuming(x.T > 0), claim)
+
+
+def test_a_cusp_is_not_lost_in_a_zero_factor(x):
+    claim = equal(Derivative(x.t, sqrt(x.t**2 + x.T), 0), 0)
+    assert establish(x.m, claim).obligations
+    assert not establish(x.m.assuming(x.T > 0), claim).obligations
