@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import io
 import sys
@@ -13,6 +14,9 @@ from symcalc.errors import SymcalcError
 
 UNUSABLE = 2
 INTERRUPTED = 130
+
+# The engine keeps nearly all that it builds, and looking for garbage in it takes a fifth of a run.
+RARE_COLLECTION = (100_000, 20, 100)
 
 COMMANDS = {
     "check": ("check", "Check a paper, a script or the catalogue, step by step."),
@@ -68,5 +72,6 @@ def main(traceback: bool) -> None:
     A TARGET is a catalogue id (recovery.frmv), an area (recovery), a .tex or .py file, or
     FILE:LABEL.
     """
+    gc.set_threshold(*RARE_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

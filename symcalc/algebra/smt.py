@@ -20,11 +20,11 @@ from symcalc.terms import Indicator, Relation
 
 Clause = tuple[Relation, ...]  # a disjunction
 WORK = 40_000
+GLANCE, GLANCE_MS, GLANCE_UNKNOWNS = 4_000, 200, 100
 MAX_POWER = 12
-MAX_TEXT = 20_000
+MAX_TEXT = 17_000
 # Some of z3's procedures do not count their work. This is far beyond what WORK allows the others.
-BACKSTOP_MS = 10_000
-BACKSTOP_MS = 3000  # z3 does not count all of its work on algebraic numbers
+BACKSTOP_MS = 3000
 
 _NUMBERS = count()
 
@@ -87,21 +87,53 @@ def contradiction(clauses: tuple[Clause, ...], work: int = WORK) -> tuple[int, .
 
 def _solved(clauses: tuple[Clause, ...], work: int) -> tuple[int, ...] | None:
     unknowns = dict.fromkeys(a for clause in clauses for r in clause for a in atoms(r))
-    lines = [f"(declare-const {_name(atom)} Real)" for atom in unknowns]
-    for i, clause in enumerate(clauses):
-        lines.append(f"(declare-const c{i} Bool)")
-        lines.append(f"(assert (or (not c{i}) {' '.join(_encode(r)[0] for r in clause)}))")
     # Names that depend on the problem alone keep the answer independent of earlier questions.
     names = {_name(atom): f"x{i}" for i, atom in enumerate(unknowns)}
-    text = re.sub(r"\ba\d+\b", lambda match: names[match[0]], "\n".join(lines))
+    text = "\n".join(" ".join(_encode(r)[0] for r in clause) for clause in clauses)
     if len(text) > MAX_TEXT:
         return None
-    # So does a context of its own.
+    return _core(re.sub(r"\ba\d+\b", lambda match: names[match[0]], text), len(names), work)
+
+
+@lru_cache(1 << 15)
+def _core(text: str, unknowns: int, work: int) -> tuple[int, ...] | None:
+    """The text has the members of one clause on each line."""
+    lines, clauses = _declarations(unknowns), text.split("\n")
+    if unknowns <= GLANCE_UNKNOWNS and _has_a_model(clauses):
+        return None
+    for i, clause in enumerate(clauses):
+        lines += [f"(declare-const c{i} Bool)", f"(assert (or (not c{i}) {clause}))"]
+    # In a context of its own, what z3 finds within its budget does not depend on what came before.
     own = z3.Context()
     solver = z3.SimpleSolver(ctx=own)
     solver.set("rlimit", work)
     solver.set("timeout", BACKSTOP_MS)
-    solver.from_string(text)
+    solver.from_string("\n".join(lines))
     if solver.check(*(z3.Bool(f"c{i}", own) for i in range(len(clauses)))) != z3.unsat:
         return None
     return tuple(sorted(int(flag.decl().name()[1:]) for flag in solver.unsat_core()))
+
+
+@cache
+def _lasting_solver() -> z3.Solver:
+    solver = z3.SimpleSolver(ctx=z3.Context())
+    solver.set("rlimit", GLANCE)
+    solver.set("timeout", GLANCE_MS)
+    solver.from_string("".join(_declarations(GLANCE_UNKNOWNS)))
+    return solver
+
+
+def _declarations(unknowns: int) -> list[str]:
+    return [f"(declare-const x{i} Real)" for i in range(unknowns)]
+
+
+def _has_a_model(clauses: list[str]) -> bool:
+    """Most questions have one, and a glance in a context that lasts is much cheaper than a new
+    context. Whether the glance succeeds changes the time taken, but no answer."""
+    solver = _lasting_solver()
+    solver.push()
+    try:
+        solver.from_string("".join(f"(assert (or {clause}))" for clause in clauses))
+        return bool(solver.check() == z3.sat)
+    finally:
+        solver.pop()

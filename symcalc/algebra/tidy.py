@@ -16,6 +16,7 @@ from symcalc.algebra import indicators, rational
 from symcalc.errors import Refusal
 
 MAX_TERMS = 300
+LONG = 4  # operations
 _RANGED = (tm.Integral, tm.JumpSum)
 
 
@@ -40,8 +41,25 @@ def _sum(monomials: list[Expr]) -> Expr:
     means, rest = _joined(monomials, (tm.Expectation,), _join_means)
     ranged, rest = _joined(rest, _RANGED, _join_ranges)
     groups = _grouped(rest, lambda x: not _is_coefficient(x))
-    plain = [_coefficient(Add(*parts)) * _factors(key) for key, parts in groups.items()]
-    return Add(*means, *ranged, *plain)
+    plain = [(_coefficient(Add(*parts)), _factors(key)) for key, parts in groups.items()]
+    return Add(*means, *ranged, *_with_shared_coefficients(plain))
+
+
+def _with_shared_coefficients(pairs: list[tuple[Expr, Expr]]) -> list[Expr]:
+    """A long coefficient that several terms have, up to its sign, is written once."""
+    groups: dict[Expr, list[Expr]] = {}
+    for scale, rest in pairs:
+        if -scale in groups and scale.is_Mul:
+            scale, rest = -scale, -rest
+        groups.setdefault(scale, []).append(rest)
+    total = []
+    for scale, terms in groups.items():
+        if len(terms) > 1 and scale.is_Mul and sympy.count_ops(scale) >= LONG:
+            sign = -1 if scale.as_coeff_Mul()[0] < 0 else 1
+            total.append(sign * scale * Add(*(sign * x for x in terms)))
+        else:
+            total += [scale * x for x in terms]
+    return total
 
 
 def _is_coefficient(factor: Expr) -> bool:
@@ -86,7 +104,24 @@ def _argument(form: Expr) -> Expr:
     tidied = tidy(form)
     if not tidied.is_Add or tm.contains(form, (tm.Binder, tm.Indicator)):
         return tidied
-    return min(tidied, _coefficient(form), key=sympy.count_ops)
+    return min(tidied, _coefficient(form), _from_a_ratio(form), key=sympy.count_ops)
+
+
+def _from_a_ratio(form: Expr) -> Expr:
+    """a (ln x - ln y) + b as a (ln(x / y) + b / a)."""
+    groups = _grouped(Add.make_args(form), lambda x: isinstance(x, log))
+    scales = {key: Add(*parts) for key, parts in groups.items() if isinstance(key, log)}
+    if (
+        len(scales) < 2
+        or any(x.is_Add for x in scales.values())
+        or groups.keys() - scales.keys() - {1}
+    ):
+        return form
+    unit = min(scales.values(), key=lambda x: (abs(x.as_coeff_Mul()[0]), -x.as_coeff_Mul()[0]))
+    if unit.is_Number or not all((x / unit).is_Integer for x in scales.values()):
+        return form
+    ratio = Mul(*(key.args[0] ** (x / unit) for key, x in scales.items()))
+    return unit * (log(ratio) + tidy(Add(*(x / unit for x in groups.get(S.One, ())))))
 
 
 def _inside(factor: Any) -> Any:

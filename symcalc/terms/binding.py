@@ -7,15 +7,17 @@ of bound variables are equal. Code never looks at that name: `open` swaps it for
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from functools import cmp_to_key, lru_cache
 from typing import Any, ClassVar
 
-from sympy import Basic, Max, Min, Symbol
+from sympy import Add, Basic, Max, Min, Mul, Pow, Symbol, exp
 
 from symcalc.errors import ModelError
 from symcalc.terms.base import Record, fresh, real, term
 
 _CACHE = 1 << 16
+_PLAIN = (Add, Mul, Pow, exp)
+_IN_ORDER = cmp_to_key(Basic.compare)
 
 
 class Binder(Record):
@@ -79,7 +81,22 @@ def _put(node: Basic, symbol: Symbol, value: Basic) -> Any:
         return value
     if symbol not in free(node) or symbol == value:
         return node
+    if type(node) in _PLAIN and value.is_Symbol and value not in free(node):
+        return _renamed(node, [_put(part, symbol, value) for part in node.args])
     return _rebuilt(node, {symbol: value}, lambda part: _put(part, symbol, value))
+
+
+def _renamed(node: Any, parts: list[Any]) -> Any:
+    """A new name cancels nothing, so sympy need not look for that. Only the order may change."""
+    if any(
+        type(new) is not type(old) and not old.is_Symbol
+        for new, old in zip(parts, node.args, strict=True)
+    ):
+        return node.func(*parts)
+    if node.is_Add or node.is_Mul:
+        number = parts[:1] if parts[0].is_Number else []
+        return node._new_rawargs(*number, *sorted(parts[len(number) :], key=_IN_ORDER))
+    return node.func(*parts, evaluate=False)
 
 
 def _rebuilt(node: Any, mapping: Mapping[Any, Any], visit: Callable[[Any], Any]) -> Any:
