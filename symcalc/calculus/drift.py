@@ -221,6 +221,8 @@ def _multiple(ctx: Context, rest: ito.Change, source: Source, filtration: Filtra
                 ratio = rational.cancelled(nf.normal(alive, mine / its))
                 if u not in tm.free(ratio):
                     return nf.normal(late, ratio)
+        else:
+            its = indicators.split(its)[1]  # a stopped counter, as for a stopped driver below
     elif source.change.jump.has(lead(u)):
         mine, its = (_slope(x.jump, lead, u) for x in (rest, source.change))
     else:

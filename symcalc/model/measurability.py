@@ -101,7 +101,8 @@ def _reading(ctx: Context, value: Expr, field: Field) -> bool:
     if isinstance(value, tm.Frozen):
         # The point need not be a time, nor the body a process.
         anywhere, x = ctx.sure.bind(0 if order.nonnegative(ctx, time) else S.NegativeInfinity)
-        if ctx.attempt(lambda: _known(anywhere, process(x), field)):
+        is_fixed = field.time != filtrations.SOME_TIME
+        if is_fixed and ctx.attempt(lambda: _known(anywhere, process(x), field)):
             return True
         if not order.nonnegative(ctx, time):
             return False

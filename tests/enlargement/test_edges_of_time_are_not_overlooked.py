@@ -1,7 +1,7 @@
 """Near misses at time 0, at infinity and at random times, and in other filtrations and measures."""
 
 import pytest
-from sympy import exp, oo
+from sympy import Min, exp, oo
 
 from symcalc import (
     E,
@@ -17,8 +17,9 @@ from symcalc import (
     probability,
 )
 from symcalc import terms as tm
+from symcalc.calculation import changes
 from tests.rules.harness import check_rule
-from theorems.rules import densities, enlargement, initial, projections, random_times
+from theorems.rules import densities, enlargement, initial, projections, random_times, suprema
 from theorems.rules.martingales import zero_drift
 from theorems.rules.shapes import default_indicator, survival
 
@@ -122,6 +123,58 @@ def immersion_is_tied_to_its_measure(m):
     return next(claims), [enlargement.immersion], [Immersed(F, G, P)], *claims
 
 
+@case
+def a_bridge_needs_fixed_times_and_its_own_measure(m):
+    (s, t, T), c, tau = m.times("s <= t <= T"), m.constant("c"), m.random_time()
+    m.assume(s < T, s <= tau, tau <= T)
+    N, base = m.poisson("N", c), m.filtration("K")
+    G = m.enlargement("G", initial=[N(T)], base=base)
+    Q = m.measure("Q", m.process("L", filtration=G), filtration=G)
+    more = m.enlargement("H", tau, base=G)
+
+    def claim(time, *where):
+        return equal(E(N(time), *where), N(s) + (time - s) / (T - s) * (N(T) - N(s)))
+
+    misses = claim(tau, G(s)), claim(t, G(s), Q), claim(t, more(s))
+    return claim(t, G(s)), [initial.binomial_mean], [c > 0, Immersed(F, base, P)], *misses
+
+
+@case
+def a_supremum_is_seen_from_its_own_filtration_and_time(m):
+    N, G = m.process("N", "local martingale", "continuous", "positive"), m.filtration("G")
+    m.assume(equal(N(oo), 0))
+    blind = m.filtration("K", containing=tm.TRIVIAL)
+    above = 1 < tm.Supremum(x, N(x), t, oo)
+    fields = G(t), G(t + 1), blind(t), tm.NOTHING
+    claims = (equal(probability(above, given=field), Min(N(t), 1)) for field in fields)
+    return next(claims), [suprema.stopping_at_level], [Immersed(F, G, P)], *claims
+
+
+@case
+def means_of_projections_keep_to_their_measure(m):
+    tau, A = m.random_time(), m.process("A", "increasing", "predictable")
+    Q = m.measure("Q", m.process("L", filtration=(G := m.enlargement("G", tau))), filtration=G)
+    H, Z = default_indicator(tau), survival(tau)
+    dual, total = tm.DualProjection(H, "optional", F, P), A(0) + integral(Z.left, 0, oo, A)
+    misses = equal(E(dual(t), under=Q), E(H(t), under=Q)), equal(E(dual(tau)), E(H(tau)))
+    misses += (equal(E(A(tau), F(t)), E(total, F(t))),)
+    rules = [random_times.total_mass, random_times.stopped_mean]
+    return equal(E(dual(t) + A(tau)), E(H(t) + total)), rules, [], *misses
+
+
+@case
+def decompositions_keep_to_their_filtration_and_measure(m):
+    tau, sigma = m.random_time(), m.random_time("sigma")
+    X, G = m.process("X", "local martingale", "continuous"), m.enlargement("G", tau)
+    Q, Z = m.measure("Q", m.process("L", filtration=G), filtration=G), survival(tau)
+    pull = tm.path(lambda u: indicator(u <= tau) / Z.left(u))
+    hat = tm.path(lambda t: X(Min(t, tau)) - integral(pull, 0, t, tm.Covariation(X, Z)))
+    others = m.enlargement("H", tau, sigma), m.enlargement("K", tau, initial=[X(1)])
+    misses = [Has(hat, "local martingale", *where) for where in [(G, Q), *zip(others)]]
+    misses += [Has(hat, "martingale", G), Has(lambda t: hat(t) + X(1), "local martingale", G)]
+    return Has(hat, "local martingale", G), [random_times.stopped_decomposition(X)], [], *misses
+
+
 @pytest.mark.parametrize("build", CASES, ids=lambda build: build.__name__)
 def test_rule(build):
     check_rule(build)
@@ -135,3 +188,12 @@ def test_there_is_no_sigma_field_at_a_random_time():
             F(time)
     with pytest.raises(ModelError, match="deterministic time"):
         tm.substitute(tm.Measurable(W(t), F(t)), {t: tau})
+
+
+def test_a_hazard_that_fades_leaves_a_mass_at_infinity():
+    m = Model()
+    fading = tm.path(lambda t: integral(lambda u: exp(u - t), 0, t))
+    m.assume(Has(fading, "increasing"))
+    times = m.cox_time(1), m.cox_time(hazard=fading, name="sigma")
+    chances = (probability(2 * exp(-tau) < 1) for tau in times)
+    assert [changes(m, x, enlargement.conditional_law) for x in chances] == [True, False]

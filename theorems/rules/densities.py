@@ -11,11 +11,12 @@ from symcalc.algebra import indicators, order
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import JEANBLANC, KALLENBERG
-from symcalc.kernel.rules import Rule, judgement, rewrite
+from symcalc.kernel.rules import judgement, rewrite
 from symcalc.model import filtrations, growth, judge
 from symcalc.model.context import Context
 from symcalc.terms import ConditionalDensity, EquivalentLaw, Expectation, Has, P, Property, Relation
 from theorems.rules import shapes
+from theorems.rules.families import for_every
 
 _SEALED = (Expectation, tm.Filtration, ConditionalDensity, tm.DualProjection, tm.Projection)
 
@@ -107,12 +108,12 @@ def density_criterion(ctx: Context, claim: Has) -> bool | None:
 
 
 @rewrite(Expectation, "Bayes' rule given the value of a variable", JEANBLANC)
-def given_the_value(ctx: Context, node: Expectation, *reasons: Rule) -> Expr | None:
+def given_the_value(ctx: Context, node: Expectation, *identities: tm.ForAll) -> Expr | None:
     """Let X have the positive conditional density p, and let h(x) be F_t-measurable. Given F_s and
     X, the mean of h(X) is E[h(x) p_t(x) | F_s] / p_s(x) at x = X. For a random time X, so is its
     mean in the progressive enlargement, on {X <= s}.
 
-    The `reasons` must work out that mean for each x.
+    The `identities` must give that mean for each x.
     """
     inner, (filtration, now) = ctx.fixed, node.field.args
     for stated, source in ctx.knowledge.stated(EquivalentLaw):
@@ -126,7 +127,7 @@ def given_the_value(ctx: Context, node: Expectation, *reasons: Rule) -> Expr | N
         ):
             continue
         _require_finite(inner, X)
-        along, x = inner.using(reasons).bind(_lowest(X), pathwise=False)
+        along, x = inner.using(map(for_every, identities)).bind(_lowest(X), pathwise=False)
         h, p = _at(node.body, X, x), ConditionalDensity(X, smaller, x)
         end = shapes.latest(inner, [now, *shapes.times_in(inner, node.body)])
         if end is None:

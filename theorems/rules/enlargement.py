@@ -152,6 +152,8 @@ def _surely_comes(ctx: Context, time: Expr) -> bool:
     hazard = cox.hazard(u) if cox else None
     if not isinstance(hazard, tm.Integral) or not hazard.is_lebesgue or hazard.upper != u:
         return False
+    if any(u in tm.free(part) for part in hazard.args[:-1]):
+        return False
     rate = nf.normal(along, hazard.open(u)[1])
     floors = [indicators.split(part)[1] for part in Add.make_args(rate)]
     for statement, _ in ctx.knowledge.stated(tm.ForAll):

@@ -96,7 +96,7 @@ def off_the_level(ctx: Context, node: tm.Integral) -> Expr | None:
     along, u = ctx.sure.bind()
     _, body, integrator = node.open(u)
     bracket = getattr(integrator, "process", None)
-    if not isinstance(bracket, tm.Covariation) or integrator != bracket(u):
+    if not isinstance(bracket, tm.Covariation) or tm.Path(u, integrator) != bracket:
         return None
     for flag, rest in shapes.one_factor(body, Indicator):
         gap = flag.event.left - flag.event.right

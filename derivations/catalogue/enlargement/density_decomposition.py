@@ -98,7 +98,7 @@ def _martingales(m: Model, x: Setting) -> dict[str, Fact]:
         .equals(E(alive * Y(t), x.full(s)) + E(over * Y(t), x.full(s)))
         .equals(alive * later.start / m.names["Z"](s) + E(over * Y(t), x.full(s)), by_key_lemma)
         .equals(alive * y(s) + E(over * Y(t), x.full(s)), later.done())
-        .equals(Y(s), given_the_value(for_every(fair)))
+        .equals(Y(s), given_the_value(fair))
         .done()
     )
 
