@@ -49,12 +49,13 @@ def _with_shared_coefficients(pairs: list[tuple[Expr, Expr]]) -> list[Expr]:
     """A long coefficient that several terms have, up to its sign, is written once."""
     groups: dict[Expr, list[Expr]] = {}
     for scale, rest in pairs:
-        if -scale in groups and scale.is_Mul:
+        if -scale in groups and not scale.is_Add:
             scale, rest = -scale, -rest
         groups.setdefault(scale, []).append(rest)
     total = []
     for scale, terms in groups.items():
-        if len(terms) > 1 and scale.is_Mul and sympy.count_ops(scale) >= LONG:
+        is_long = scale.has(Add) or sympy.count_ops(scale) >= LONG
+        if len(terms) > 1 and not scale.is_Add and is_long:
             sign = -1 if scale.as_coeff_Mul()[0] < 0 else 1
             total.append(sign * scale * Add(*(sign * x for x in terms)))
         else:

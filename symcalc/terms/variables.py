@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 from symcalc.errors import ModelError
 from symcalc.terms.base import Node, Record, term
 from symcalc.terms.binding import free
-from symcalc.terms.processes import frozen, is_random
+from symcalc.terms.processes import frozen
 from symcalc.terms.spaces import NOTHING, Field, Measure, P
 
 
@@ -80,8 +80,6 @@ def E(body: Any, given: Field = NOTHING, under: Measure = P) -> Expr:
     """The expectation of `body`, given a sigma-field such as `F(t)`."""
     if not isinstance(given, Field):
         raise ModelError(f"condition on a sigma-field such as F(t), not on {given}")
-    if is_random(given.time):
-        raise ModelError(f"the sigma-field {given} must be taken at a deterministic time")
     if not isinstance(term(body), Expr):
         raise ModelError(f"{body} is not a random variable: give a process its time")
     return Expectation(body, given, under)

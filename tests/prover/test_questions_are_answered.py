@@ -97,3 +97,12 @@ def test_a_refutation_names_the_hypothesis_that_would_mend_it():
     )
     verdict = theorems.check(m, equal(E(X, G(m.t)), E(X, F(m.t))))
     assert (verdict.status, verdict.needs) == (Status.REFUTED, (Immersed(F, G, P),))
+
+
+def test_a_risky_annuity_is_one_integral_of_the_survival_probability():
+    m = Model()
+    T, r, lam = m.time("T"), m.function("r"), m.function("lam", nonnegative=True)
+    tau = m.cox_time(lam)
+    paid = integral(lambda s: exp(-integral(r, 0, s)), 0, Min(T, tau))
+    risky = integral(lambda s: exp(-integral(lambda u: r(u) + lam(u), 0, s)), 0, T)
+    assert theorems.compute(m, E(paid)).right == risky

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from sympy import Expr, Mul
+
 from symcalc.kernel.rules import Rule
+from symcalc.model.context import Context
+from symcalc.terms import Expectation, Integral, Process, RandomTime, Variable, contains, is_random
 from theorems.lemmas.cox import by_cox_law
 from theorems.lemmas.key import by_key_lemma
 from theorems.rules import (
@@ -45,6 +51,15 @@ Stage = tuple[Rule, ...]
 
 INTEGRATION = fundamental_theorem(antiderivative)
 
+
+def _annuity(ctx: Context, node: Expectation) -> Expr | None:
+    """Fubini's theorem, where the only thing random in an integral is when its payments stop."""
+    parts = Mul.make_args(node.body)
+    is_annuity = contains(node.body, RandomTime) and not contains(node.body, (Process, Variable))
+    integrals = [x for x in parts if isinstance(x, Integral) and is_random(x)]
+    return conditioning.fubini.check(ctx, node) if is_annuity and integrals else None
+
+
 # These leave no choice of route, and are valid at all times at once.
 PATHWISE: Stage = (
     by_cox_law,
@@ -66,6 +81,7 @@ STAGES: tuple[Stage, ...] = (
     (binomial_mean, conditional_density, honest_survival, own_projection),
     (conditioning.bayes,),
     (enlargement.immersion,),
+    (replace(conditioning.fubini, check=_annuity),),
     (conditioning.split_at_default, by_key_lemma),
     (after_default,),
     (by_cox_law, enlargement.conditional_law, differentials.expand_differential),

@@ -34,8 +34,9 @@ def dividend_barrier_value(m: Model) -> dict[str, Fact | Quantity]:
     parts, value, step = {}, S.Zero, S.Zero
     for name, (case, W) in cases.items():
         n, u = m.assuming(case), path(lambda x, W=W: W(x) / (W(L) - W(L - 1)))  # type: ignore[misc]
-        parts[f"{name}: ruin"] = establish(n, equal(u(-1), 0))
-        parts[f"{name}: barrier"] = establish(n, equal(u(L) - u(L - 1), 1))
+        named = n.define("u", u(s), (s,))
+        parts[f"{name}: ruin"] = establish(n, equal(named(-1), 0))
+        parts[f"{name}: barrier"] = establish(n, equal(named(L) - named(L - 1), 1))
         value += indicator(case) * u(s)
         step += indicator(case) * v * (p * u(s + 1) + (1 - p) * u(s - 1))
     return {"value": quantity(m, establish(m, equal(step, value))), **parts}
