@@ -87,7 +87,8 @@ class Formulas(Algebra):
         """A node with no sign of its own is an operator on its arguments."""
         name = rf"\operatorname{{{type(term).__name__.lower()}}}"
         if not isinstance(term, tm.Binder):
-            return self.applied(name, term.args)
+            groups = (x if isinstance(x, sympy.Tuple) else [x] for x in term.args)
+            return self.applied(name, [x for group in groups for x in group])
         with self.binding(term, POINTS) as letter:
             inside = ", ".join(map(self.text, term.args[1 : 1 + term.scope]))
         parts = [rf"{letter} \mapsto {inside}", *map(self.text, term.outside)]

@@ -19,6 +19,7 @@ from symcalc.latex.reader.declarations.phrases import Phrase
 from symcalc.latex.reader.formulas import events, fields, lookup
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Unreadable
+from symcalc.terms.backward import Backward, GExpectation
 
 SIGNS = {
     "positive": ">",
@@ -161,6 +162,8 @@ def _statements(p: Arguments, phrase: Phrase, is_claim: bool, generalised: bool)
 def _said_of(p: Arguments, subject: Phrase, said: Phrase, is_claim: bool) -> list[Any]:
     if (law := _law(p, subject, said)) is not None:
         return [law]
+    if (rest := said.after(r"backward\s+with")) is not None:
+        return [_backward(p, subject, rest)]
     if (rest := said.after(r"generated\s+by")) is not None:
         return [tm.Generated(p.filtration(subject), [p.process(x) for x in rest.items()])]
     items = said.items()
@@ -186,6 +189,15 @@ def _said_of(p: Arguments, subject: Phrase, said: Phrase, is_claim: bool) -> lis
             tm.Has(process, each.property, each.filtration, each.measure, until) for each in found
         ]
     return found
+
+
+def _backward(p: Arguments, subject: Phrase, said: Phrase) -> Backward:
+    controls, *rest = said.split(r"\s+for(?![A-Za-z])", 1)
+    value = p.value(rest[0]) if rest else None
+    if not isinstance(value, GExpectation) or len(controls.items()) != len(value.motions):
+        raise said.fault("write 'backward with Z for gexpectation(...)', with a Z for each motion")
+    process, *others = (p.name(x, tm.Named, "a process") for x in (subject, *controls.items()))
+    return Backward(process, others, value)
 
 
 def _timeless(p: Arguments, subject: Phrase) -> Expr | None:

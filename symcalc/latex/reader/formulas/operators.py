@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symcalc import terms as tm
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed
-from symcalc.latex.reader.formulas import fields, processes
+from symcalc.latex.reader.formulas import fields, optima, processes
 from symcalc.latex.reader.tokens import Token, Unreadable
 
 if TYPE_CHECKING:
@@ -57,4 +57,9 @@ def member(p: Parser, family: tm.Family, head: Token, scripts: Tokens, cursor: C
     return tm.substitute(value, {x: p.expression(point, head)})
 
 
-READERS = {"localtime": _local_time, "lastzero": _last_zero, "conditionaldensity": _density}
+READERS = {
+    "localtime": _local_time,
+    "lastzero": _last_zero,
+    "conditionaldensity": _density,
+    **optima.READERS,
+}
