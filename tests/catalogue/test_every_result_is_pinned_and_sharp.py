@@ -27,6 +27,8 @@ from theorems.search.strategy import PROCESSES
 
 PINS = Path(__file__).with_name("pins")
 EFFORT = 3000
+# Its nested extremes keep the solver busy for minutes. The part that it is an instance of is tried.
+UNPERTURBED = ("riskmeasure.two_bond_index:index",)
 
 QUICK_AREAS = ("calculus", "hazard", "recovery")
 QUICK_RESULTS = ("enlargement.azema_decomposition", "enlargement.compensator")
@@ -76,7 +78,7 @@ def pin(name, fact, checks):
     yield from (f"  assumes {hypothesis}" for hypothesis in fact.hypotheses)
     yield from sorted(f"  owes {obligation}" for obligation in fact.obligations)
     yield "  cites " + " ".join(citation.name for citation in fact.citations)
-    if harmless := list(harmless_changes(fact, checks)):
+    if fact.label not in UNPERTURBED and (harmless := list(harmless_changes(fact, checks))):
         yield "  still true with another " + ", ".join(harmless)
 
 

@@ -4,8 +4,10 @@ from sympy import Abs, Expr, Max, S, exp, sqrt
 
 from derivations import result
 from symcalc import E, Fact, Model, NormalCdf, NormalPdf, calculate, equal, establish
-from symcalc.terms import Derivative, Relation, fresh
+from symcalc.terms import Path, Relation, real
+from symcalc.terms.backward import g_expectation
 from theorems import Quantity, quantity
+from theorems.rules.backward import backward_uniqueness
 from theorems.rules.gaussian import gaussian_mean
 from theorems.solvers.antiderivatives import antiderivative
 
@@ -13,7 +15,7 @@ from theorems.solvers.antiderivatives import antiderivative
 @result(
     "bsde.mu_expectation_monotone",
     source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, (63)",
-    partial="uniqueness of the solution; its equation is checked before the horizon",
+    partial="the limit at the horizon: the solution is identified up to any earlier time",
 )
 def mu_expectation_monotone(m: Model) -> dict[str, Fact | Quantity]:
     """The expectation with the driver mu |z| of a call on a Brownian motion."""
@@ -32,19 +34,21 @@ def mu_expectation_monotone(m: Model) -> dict[str, Fact | Quantity]:
     )
     parts: dict[str, Fact | Quantity] = {"value": quantity(m, value)}
     for name, sign in ("rising", 1), ("falling", -1):
-        n = m.assuming(sign * k > 0, m.t < T)
-        x, y = n.constant("x"), fresh()
-        f = w(m.t, y, sign * k)
-        slope = Derivative(y, f, x)
-        drift = Derivative(y, w(y, x, sign * k), m.t) + Derivative(y, f.diff(y), x) / 2
-        parts[name] = establish(n, equal(drift + mu * Abs(slope), 0))
+        n, z = m.assuming(sign * k > 0), real("z")
+        g, U = n.define("g", mu * Abs(z), (m.t, real("y"), z)), n.time("U")
+        n.assume(U < T)
+        Y = Path(m.t, w(m.t, B(m.t), sign * k))
+        mean = k * B(m.t) + mu * sign * k * (T - m.t) - K
+        Z = Path(m.t, k * NormalCdf(mean / (sign * k * sqrt(T - m.t))))
+        claim = equal(g_expectation(g, Y(U), 0, U, B), Y(0))
+        parts[name] = establish(n, claim, backward_uniqueness(Y, (Z,)))
     return parts
 
 
 @result(
     "bsde.binomial_scheme",
     source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, (109) and (110)",
-    partial="the induction; the solution is checked at the horizon and over any one step",
+    partial="the induction; the solution is checked over any one step",
 )
 def binomial_scheme(m: Model) -> dict[str, Fact | Quantity]:
     """The backward scheme on a binomial tree, for an exponential claim."""
@@ -59,7 +63,7 @@ def binomial_scheme(m: Model) -> dict[str, Fact | Quantity]:
 
     # Here c is the value one step later at the present position.
     step = m.assuming()
-    later, x = step.constant("c", positive=True), step.constant("x")
+    later = step.constant("c", positive=True)
     up, down, now = later * exp(k * h), later * exp(-k * h), later * rho
     z = (up - down) / (2 * h)
     scheme = equal(now - (mu * Abs(z) - r * now - theta * z) / n, (up + down) / 2)
@@ -67,5 +71,4 @@ def binomial_scheme(m: Model) -> dict[str, Fact | Quantity]:
         "value": quantity(m, calculate(m, y(S.Zero, S.Zero)).equals(rho.meaning**n).done()),
         "step if rising": establish(step.assuming(odd >= 0), scheme),
         "step if falling": establish(step.assuming(odd <= 0), scheme),
-        "horizon": establish(step, equal(y(n, x), exp(k * x))),
     }

@@ -5,36 +5,36 @@ from sympy import Max, Min
 from derivations import result
 from symcalc import Fact, Model, calculate, equal, establish
 from symcalc.kernel.infer import instantiate
-from symcalc.terms import path
+from symcalc.terms import ForAll, Relation, Sum, fresh, path
 from theorems import Quantity, quantity
+from theorems.rules.sums import differences, termwise
 
 
 @result(
     "riskmeasure.df_statistic",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Theorem 6.9",
-    partial="any number of dates other than four",
 )
 def df_statistic(m: Model) -> dict[str, Fact | Quantity]:
     """The greatest loss over decreasing weights is reached by equal weights on the first dates."""
     c = m.constants("c1 c2 c3 c4")
     means = [sum(c[:k]) / k for k in range(1, 5)]
-    n = m.assuming()
-    z, least = n.constants("z1 z2 z3 z4", nonnegative=True), n.constant("a")
-    n.assume(
-        equal(sum(z), 1), z[0] >= z[1], z[1] >= z[2], z[2] >= z[3], *(least <= x for x in means)
-    )
-    shares = [k * (x - y) for k, x, y in zip(range(1, 5), z, (*z[1:], 0), strict=True)]
-    loss = calculate(n, -sum(x * y for x, y in zip(c, z, strict=True)))
-    for k in range(5):
-        bounds = [least] * k + means[k:]
-        line = -sum(x * y for x, y in zip(shares, bounds, strict=True))
-        loss = loss.at_most(line) if k else loss.equals(line)
-    loss = loss.equals(-least)
     mirrored = establish(m, equal(Max(*(-x for x in c)), -Min(*c)))
     return {
         "at the vertices": quantity(m, instantiate(m, mirrored, dict(zip(c, means, strict=True)))),
-        "bound": loss.done(),
+        "bound": _any_number_of_dates(Model()),
     }
+
+
+def _any_number_of_dates(m: Model) -> Fact:
+    """C(k) is the sum of the first k payments, and a is at most each of their means."""
+    n, a, k = m.constant("n", positive=True, integer=True), m.constant("a"), fresh()
+    C, z = m.function("C", "k"), m.function("z", "k")
+    m.assume(equal(C(0), 0), equal(z(n + 1), 0), equal(Sum(k, z(k), 1, n), 1))
+    m.assume(*(ForAll(k, Relation(x, "<=", y), 1, n) for x, y in ((a * k, C(k)), (z(k + 1), z(k)))))
+    surplus = path(lambda k: (C(k - 1) - a * (k - 1)) * z(k))
+    loss = calculate(m, -Sum(k, (C(k) - C(k - 1)) * z(k), 1, n))
+    by_parts = -a - Sum(k, (C(k) - a * k) * (z(k) - z(k + 1)), 1, n)
+    return loss.equals(by_parts, differences(surplus, 1, n)).at_most(-a, termwise).done()
 
 
 @result(

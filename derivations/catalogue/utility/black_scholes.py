@@ -1,20 +1,25 @@
 """The best expected power utility in the market of Black and Scholes."""
 
-from sympy import exp, log
+from operator import itemgetter
+
+from sympy import Expr, S, exp, log
 
 from derivations import result
+from derivations.catalogue.utility.setting import Utility
 from symcalc import E, Fact, Has, Model, calculate, d, equal, establish, indicator, integral
-from symcalc.terms import Relation, path
+from symcalc.terms import Relation, path, real
 from theorems import Quantity, quantity
+from theorems.rules.conjugates import conjugate_at
 from theorems.rules.gaussian import gaussian_mean
 from theorems.rules.martingales import zero_drift
 from theorems.solvers.antiderivatives import antiderivative
+
+w = real("w")
 
 
 @result(
     "utility.black_scholes_power_value",
     source="Schachermayer, Utility Maximisation in Incomplete Markets, Theorem 3.1",
-    partial="the dual problem; other strategies are compared by the drift of the value function",
 )
 def black_scholes_power_value(m: Model) -> dict[str, Fact | Quantity]:
     """The utility of the constant proportion that leaves the value function without drift."""
@@ -48,4 +53,24 @@ def black_scholes_power_value(m: Model) -> dict[str, Fact | Quantity]:
         "value": quantity(m, value.done()),
         "power": establish(n.assuming(Relation(alpha, "!=", 0)), of_power, zero_drift),
         "logarithm": establish(n.assuming(equal(alpha, 0)), of_log, zero_drift),
+        "power: bound": _bound(
+            m.assuming(Relation(alpha, "!=", 0)),
+            w**alpha / alpha,
+            x**alpha / alpha * exp(alpha * rate * T),
+        ),
+        "logarithm: bound": _bound(m.assuming(equal(alpha, 0)), log(w), log(x) + rate * T),
     }
+
+
+def _bound(m: Model, U: Expr, value: Expr) -> Fact:
+    """By duality, no wealth that x can buy has a greater utility than that of the proportion."""
+    x, T, W, theta, alpha = itemgetter("x", "T", "W", "vartheta", "alpha")(m.names)
+    Z, u = exp(-theta * W(T) - theta**2 * T / 2), Utility(m.define("U", U, [w]), S.Zero)
+    other, y = (
+        m.variable("H", positive=True),
+        x ** (alpha - 1) * exp(alpha * theta**2 * T / (2 * (1 - alpha))),
+    )
+    m.assume(E(Z * other) <= x)
+    bound = u.bound(m, other, Z, y).at_most(E(u.V(y * Z)) + x * y)
+    best = exp((log(y) + log(Z)) / (alpha - 1))
+    return bound.equals(value, conjugate_at(best), gaussian_mean(antiderivative)).done()

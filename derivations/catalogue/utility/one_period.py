@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from sympy import Expr, Max, S, exp, log
+from sympy import Expr, Max, S, exp, log, oo
 
 from derivations import result
-from symcalc import Fact, Model, equal, establish
+from derivations.catalogue.utility.setting import RANGES, Utility, any_utility
+from symcalc import E, Fact, Model, equal, establish
+from symcalc.terms import Derivative, fresh, real
 from theorems import Quantity, quantity
+from theorems.rules.conjugates import conjugate_at, slope_of_mean
 
 
 def _trinomial(m: Model) -> tuple[list[Expr], tuple[Expr, ...]]:
@@ -47,8 +50,6 @@ def superhedging_price(m: Model) -> dict[str, Fact | Quantity]:
 @result(
     "utility.marginal_price",
     source="Schachermayer, Utility Maximisation in Incomplete Markets, (78) and (102)",
-    partial="markets other than the trinomial one, and utilities other than powers and the "
-    "logarithm",
 )
 def marginal_price(m: Model) -> dict[str, Fact | Quantity]:
     """The price at which a small amount of a claim leaves the best expected utility as it is."""
@@ -68,4 +69,46 @@ def marginal_price(m: Model) -> dict[str, Fact | Quantity]:
         "wealth up": establish(m, equal(1 + h * up, wealth[0])),
         "wealth down": establish(m, equal(1 - h * down, wealth[2])),
         "first-order condition": establish(m, equal(_mean(marginal, moves), 0)),
+        **{name: _in_any_market(Model(), lower) for name, lower in RANGES.items()},
+    }
+
+
+def _in_any_market(m: Model, lower: Expr) -> Fact:
+    """Z_hat is the density of the best martingale measure, and y the slope of the best utility."""
+    u, e, (y, room) = any_utility(m, lower), fresh(), m.constants("y epsilon", positive=True)
+    best, hat, claim = u.wealth(m, "X_hat"), *(m.variable(x, bounded=True) for x in ("Z_hat", "H"))
+    m.assume(equal(u.marginal(best), y * hat))
+    if lower == 0:
+        m.assume(best + room * claim > 0, best - room * claim > 0)
+    slope = Derivative(e, E(u.U(best + e * claim)), 0)
+    return establish(m, equal(slope, y * E(hat * claim)), slope_of_mean(-room, room))
+
+
+@result(
+    "utility.exponential_entropy",
+    source="Schachermayer, Utility Maximisation in Incomplete Markets, Theorem 3.2",
+    partial="markets with infinitely many states; that the best measure exists",
+)
+def exponential_entropy(m: Model) -> dict[str, Fact]:
+    """With exponential utility the best martingale measure is the one of least entropy."""
+    (y, gamma), x, w = m.constants("y gamma", positive=True), m.constant("x"), real("w")
+    u, n = Utility(m.define("U", -exp(-gamma * w) / gamma, [w]), -oo), m.assuming()
+    Z, X = n.variable("Z", bounded=True, positive=True), u.wealth(n, "X")
+    n.assume(equal(E(Z), 1), E(Z * X) <= x)
+    H = n.define("H", E(Z * log(Z)))
+    best, most = x + (H - log(Z)) / gamma, -exp(-gamma * x - H) / gamma
+    at = exp(-gamma * x - H)
+    bound = u.bound(n, X, Z, at).at_most(E(u.V(at * Z)) + x * at).equals(most, conjugate_at(best))
+    dual = equal(E(u.V(y * Z)), y / gamma * (log(y) - 1 + H))
+
+    moves, (pu, pd) = _trinomial(m)[0], m.constants("p_up p_down", positive=True)
+    up, down, v = moves[0], -moves[2], fresh()
+    holding = m.define("h", log(pu * up / (pd * down)) / (gamma * (up + down)))
+    mean = _mean((pu, 1 - pu - pd, pd), [u.U(x + v * move) for move in moves])
+    return {
+        "dual value": establish(n, dual, conjugate_at(-log(y * Z) / gamma)),
+        "bound": bound.done(),
+        "budget": establish(n, equal(E(Z * best), x)),
+        "attained": establish(n, equal(E(u.U(best)), most)),
+        "trinomial holding": establish(m, equal(Derivative(v, mean, holding), 0)),
     }
