@@ -1,5 +1,7 @@
 """Two names that each become riskier at the default of the other, by a change of measure."""
 
+from operator import itemgetter
+
 from sympy import Expr, Min, S, exp, log
 
 from derivations import result
@@ -18,15 +20,19 @@ from symcalc import (
     integral,
     probability,
 )
-from symcalc.kernel.infer import instantiate
-from symcalc.terms import TRIVIAL, Relation, path
+from symcalc.kernel.infer import apply_to_sides, instantiate
+from symcalc.terms import TRIVIAL, Process, Relation, path
+from theorems.lemma import Lemma
 from theorems.lemmas.compensator import jeulin_yor
 from theorems.lemmas.cox import canonical_construction
 from theorems.lemmas.key import by_key_lemma
+from theorems.rules.antiderivatives import fundamental_theorem
 from theorems.rules.conditioning import tower
+from theorems.rules.enlargement import immersion
 from theorems.rules.martingales import bayes_criterion, dynkin, terminal_value, zero_drift
 from theorems.rules.real_functions import mean_value
 from theorems.search.strategy import PATHWISE
+from theorems.solvers.antiderivatives import antiderivative
 
 
 def survival(s: Expr, own: Expr, other: Expr, later: Expr) -> Expr:
@@ -95,15 +101,17 @@ def looping_defaults(m: Model) -> dict[str, Fact]:
     }
 
 
+looping = Lemma(looping_defaults, "dependent.kusuoka_intensities")
+
+
 @result(
     "dependent.kusuoka_intensities",
     source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
     "Props. 4.6 and 4.7",
-    partial="that immersion fails under the new measure, beyond the gap between the two hazards",
 )
 def kusuoka_intensities(m: Model) -> dict[str, Fact]:
     """Kusuoka's example: the intensities, the survival probabilities and the two hazards."""
-    parts = looping_defaults(m)
+    parts = looping.restate(m)
     t, T, tau1, tau2, lam1, lam2, alpha1, alpha2 = (
         m.names[x] for x in ["t", "T", "tau1", "tau2", "lam1", "lam2", "alpha1", "alpha2"]
     )
@@ -144,4 +152,37 @@ def kusuoka_intensities(m: Model) -> dict[str, Fact]:
         parts[f"hazard {name}"] = establish(
             n, Relation(exp(Gamma), op, exp(lam1 * t)), mean_value(f, S.Zero, t)
         )
+    parts["immersion under Q"] = _only_without_contagion(
+        m.assuming(Immersed(second, full, Q)), parts, c2
+    )
     return parts
+
+
+def _only_without_contagion(m: Model, known: dict[str, Fact], c2: Process) -> Fact:
+    """Under immersion the survival of the second name would have no memory, so lam2 = alpha2."""
+    t, T, tau1, tau2, lam1, lam2, alpha1, alpha2 = itemgetter(
+        "t", "T", "tau1", "tau2", "lam1", "lam2", "alpha1", "alpha2"
+    )(m.names)
+    full, second, Q = m.filtrations["G"], m.filtrations["H2"], m.measures["Q"]
+    pairs = (tau1, tau2), (lam1, lam2), (alpha1, alpha2)
+    joint = instantiate(m, known["joint law"], {a: b for x in pairs for a, b in (x, x[::-1])})
+    laws = known["law 2"], instantiate(m, known["law 2"], {t: T}), known["first default"]
+    later = probability(T < tau2, given=second(t), under=Q)
+    both = (
+        calculate(m, joint.right)
+        .equals(joint.left, joint)
+        .equals(
+            E(indicator(t < tau1) * probability(T < tau2, given=full(t), under=Q), under=Q), tower
+        )
+        .equals(E(indicator(t < tau1) * later, under=Q), immersion)
+        .equals(known["first default"].right * c2(T) / c2(t), by_key_lemma, *laws)
+    )
+    at_one = instantiate(m, both.done(), {t: 1, T: 2})
+    area = integral(lambda v: exp((lam1 + lam2 - alpha2) * v), 0, 1)
+    scale = exp(3 * (lam1 + lam2)) * c2(1) / (lam1 * area**2)
+    return (
+        calculate(m, alpha2 - lam2)
+        .equals(scale * (at_one.left - at_one.right), fundamental_theorem(antiderivative))
+        .then(apply_to_sides(m, at_one, lambda x: scale * (x - at_one.right)))
+        .done()
+    )

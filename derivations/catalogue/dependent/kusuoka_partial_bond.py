@@ -3,7 +3,7 @@
 from sympy import Expr, exp
 
 from derivations import result
-from derivations.catalogue.dependent.kusuoka_intensities import looping_defaults, survival
+from derivations.catalogue.dependent.kusuoka_intensities import looping, survival
 from symcalc import (
     Fact,
     Model,
@@ -32,7 +32,7 @@ from theorems.solvers.antiderivatives import antiderivative
 )
 def kusuoka_partial_bond(m: Model) -> dict[str, Fact | Quantity]:
     """The survival of one name in Kusuoka's example, given the history of the other."""
-    known = looping_defaults(m)
+    known = looping.restate(m)
     t, T, tau1, tau2, lam1, lam2, alpha1, alpha2 = (
         m.names[x] for x in ["t", "T", "tau1", "tau2", "lam1", "lam2", "alpha1", "alpha2"]
     )

@@ -2,27 +2,38 @@
 
 from typing import Any
 
-from sympy import Expr, S, exp
+from sympy import Expr, S, exp, log
 
 from derivations import result
-from symcalc import E, F, Fact, Model, always, calculate, equal, indicator, integral, probability
+from symcalc import (
+    E,
+    F,
+    Fact,
+    Model,
+    always,
+    calculate,
+    equal,
+    establish,
+    indicator,
+    integral,
+    probability,
+)
 from symcalc.calculation import Calculation
 from symcalc.kernel.infer import instantiate
-from symcalc.terms import Exprel, Process, Sum, fresh, path
+from symcalc.terms import Exprel, Independent, P, Process, Sum, fresh, path, substitute
 from theorems import Quantity, quantity
 from theorems.lemmas.cox import by_cox_law
 from theorems.rules.antiderivatives import fundamental_theorem, telescoping
-from theorems.rules.conditioning import condition_on
+from theorems.rules.conditioning import condition_on, independence, right_continuity
 from theorems.rules.differentials import expand_differential
 from theorems.rules.joint_laws import weighted_law
+from theorems.rules.quantifiers import at_one_time
 from theorems.solvers.antiderivatives import antiderivative, antidifference
 
 
 @result(
     "hazard.cds_spread",
     source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, Sec. 3.6",
-    partial="that a random intensity independent of F gives P(t < tau | F_oo) = E exp(-int gamma): "
-    "the case of random rates and recovery starts from that law",
 )
 def cds_spread(m: Model) -> dict[str, Fact | Quantity]:
     """The par spread of a credit default swap."""
@@ -78,4 +89,23 @@ def cds_spread(m: Model) -> dict[str, Fact | Quantity]:
         "constants": flat.done(),
         "protection leg": protection,
         "premium leg": premium,
+        "random intensity": _independent_intensity(Model()),
     }
+
+
+def _independent_intensity(m: Model) -> Fact:
+    """An intensity that F does not see gives the law from which the two legs start."""
+    t, K, s, everything = m.t, m.filtration("K"), m.function("s", nonnegative=True), F(S.Infinity)
+    gamma = m.process("gamma", "nonnegative", filtration=K, cadlag=False)
+    tau, Gamma = m.cox_time(gamma, filtration=K), path(lambda u: integral(gamma, 0, u))
+    apart = always(lambda u: Independent(Gamma(u), everything, P))
+    m.assume(apart, always(lambda u: equal(integral(s, 0, u), -log(E(exp(-Gamma(u)))))))
+    now = establish(m, apart.open(t)[1], at_one_time(apart, t))
+    law = (
+        calculate(m, probability(t < tau, given=everything))
+        .equals(E(exp(-Gamma(t)), everything), condition_on(K(S.Infinity)), by_cox_law)
+        .equals(exp(-integral(s, 0, t)), independence, now)
+        .done()
+    )
+    at_all_times = always(lambda u: substitute(law.statement, {t: u}))
+    return establish(m, at_all_times, right_continuity(law, t))

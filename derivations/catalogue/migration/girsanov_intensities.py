@@ -3,7 +3,7 @@
 from derivations import result
 from symcalc import F, Fact, Has, Model, always, d, equal, establish, indicator, integral
 from symcalc.kernel.infer import instantiate
-from symcalc.terms import JumpSum, Measure, Process, fresh, path
+from symcalc.terms import JumpSum, Measure, Process, Sum, fresh, path
 from theorems.rules.local_martingales import sum_of_integrals
 from theorems.rules.martingales import bayes_criterion
 
@@ -12,8 +12,6 @@ from theorems.rules.martingales import bayes_criterion
     "migration.girsanov_intensities",
     source="Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk, "
     "Props. 4.8 and 4.11",
-    partial="a second firm with more than two ratings; "
-    "the generator in matrix form, whose entries are those given",
 )
 def girsanov_intensities(m: Model) -> dict[str, Fact]:
     """Migration intensities under an equivalent measure."""
@@ -41,15 +39,24 @@ def girsanov_intensities(m: Model) -> dict[str, Fact]:
     parts = sum_of_integrals((path(N.left), eta), (path(lambda v: eta.left(v) * (1 + kappa(v))), M))
     scaled = establish(n, Has(N, "local martingale", F, Q), bayes_criterion, parts)
 
-    # The other firm has the rating D, 1 or 2, and the intensity is to be lam1 or lam2 accordingly.
+    # The other firm has the rating D, and the intensity is to be ell(D) where it was ell(1).
     n = m.assuming()
-    D, (lam1, lam2) = n.process("D"), n.constants("lam1 lam2", positive=True)
-    wanted = path(lambda v: lam1 + (lam2 - lam1) * indicator(equal(D.left(v), 2)))
-    n.assume(always(lambda v: equal(lam(v), lam1)))
-    premium = path(lambda v: indicator(equal(D.left(v), 2)) * (lam2 / lam1 - 1))
+    D, ell = n.process("D"), n.function("ell", "l", positive=True)
+    wanted = path(lambda v: ell(D.left(v)))
+    n.assume(always(lambda v: equal(lam(v), ell(1))))
+    premium = path(lambda v: wanted(v) / ell(1) - 1)
     tilted(n, premium)
     claim = Has(compensated(wanted), "local martingale", F, Q)
     return {
         "intensity": scaled,
         "two firms": establish(n, claim, instantiate(n, scaled, {kappa: premium})),
+        "diagonal of the generator": _diagonal(Model()),
     }
+
+
+def _diagonal(m: Model) -> Fact:
+    """If all moves from a rating have one premium, the whole row of the generator is scaled."""
+    n, kappa, j = m.constant("n", positive=True, integer=True), m.constant("kappa"), fresh()
+    lam = m.function("lam", "j")
+    new, old = (-Sum(j, scale * lam(j), 1, n) for scale in (1 + kappa, 1))
+    return establish(m, equal(new, (1 + kappa) * old))
