@@ -25,6 +25,8 @@ STYLES = [
     (r"\begin{align} a &= b & x &= c \\ r &= a & -x &= b \end{align}", "a=b ;; x=c ;; r=a ;; -x=b"),
     (r"\begin{align} a ={}& b \\ & - x \\ ={}& c \end{align}", "a=b-x ;; b-x=c"),
     (r"\begin{align*} & a + x \\ & \quad = b \\ & \quad = c \end{align*}", "a+x=b ;; b=c"),
+    (r"\begin{align*} & a \\ & \quad = b \\ & \qquad - x \\ & \quad = c \end{align*}", "a=b-x ;; b-x=c"),
+    (r"\usepackage{physics} \[ \dd{X_t} = \abs{a}\qty(b + c)\dd t \]", "dX_t=|a|(b+c)dt"),
     (r"\begin{align} a &= b = \\ &= c + \\ &+ x \end{align}", "a=b ;; b=c+x"),
     (r"\begin{align} a &= b \\ &\quad - x = c \end{align}", "a=b-x ;; b-x=c"),
     (r"\begin{align} a &= b \times \\[1ex] & \qquad x \\ \end{align}", "a=bx"),

@@ -12,6 +12,7 @@ from symcalc.errors import SymcalcError
 from symcalc.latex.reader import read_formula
 from symcalc.model.model import Model
 from symcalc.terms import E, F, NormalCdf, NormalPdf, Relation, d, equal, indicator, integral
+from symcalc.terms.roots import Root
 from tests.reader.papers import formula, names
 
 m = names()
@@ -39,6 +40,10 @@ MEANINGS = {
     X(Min(t, tau)): r"X_{t\wedge\tau} ;; X^\tau_t ;; X(\tau\land t) ;; X_{\min(t,\tau)}",
     X.left(Min(t, tau)): r"X_{(t\wedge\tau)-}",
     X(oo): r"X_\infty",
+    tm.Supremum(u, X(u), t, oo): r"\sup_{u\ge t}X_u ;; \sup_{t\le u<\infty}X_u ;; \max_{u\in[t,\infty)}X_u ;; \sup_{t\le u\le\infty}X_u",
+    tm.Infimum(u, X(u), 0, t): r"\min_{u\le t}X_u ;; \inf_{0\le u\le t}X_u",
+    Root(u, u**3 - a, 0, oo): r"\operatorname{root}(y\mapsto y^3-a,0,\infty)",
+    m.v(t, S(t)) + S(t) * v_x: r"(v + x\,\partial_x v)(t,S_t) ;; \Big[v + x\frac{\partial v}{\partial x}\Big](t,S_t) ;; (v + xv_x)(t,S_t)",
     m.Z_1(t) ** 2: r"Z_{1,t}^2 ;; Z_1(t)^2 ;; Z_1^2(t) ;; {Z_1}_t^2",
     m.B_2(t): r"B^2_t ;; B_t^{2} ;; B^2(t)",
     X.jump(tau): r"\Delta X_\tau",

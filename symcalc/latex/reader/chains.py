@@ -15,11 +15,13 @@ _UNCLEAR_ROW = "it is not clear whether this row goes on from the one above"
 
 @dataclass
 class Chain:
-    """`conditions` restrict it. `hangs` says that its first row starts with an alignment mark."""
+    """`conditions` restrict it. `hangs` says that its first row starts with an alignment mark,
+    and `is_indented` that space follows."""
 
     tokens: Tokens
     is_definition: bool = False
     hangs: bool = False
+    is_indented: bool = False
     is_closed: bool = False
     conditions: list[Tokens] = field(default_factory=list)
 
@@ -72,7 +74,15 @@ def chains(tokens: Tokens, *, is_one_line: bool = False) -> list[Chain]:
             else:
                 is_definition = clause.role is Role.DEFINITION
                 hangs = row[0].text == "&" and clause is found[0]
-                result.append(Chain(clause.tokens, is_definition, hangs, conditions=leading[:]))
+                result.append(
+                    Chain(
+                        clause.tokens,
+                        is_definition,
+                        hangs,
+                        _is_indented(row),
+                        conditions=leading[:],
+                    )
+                )
             result[-1].is_closed = clause.is_closed
             touched.append(result[-1])
         if leading and not touched:
@@ -115,6 +125,8 @@ def _goes_on(
             return True if first == "-" else None
         return None if first == "-" and (hangs or "&" not in texts(row)) else False
     if is_broken or (hangs and not above.hangs):
+        return True
+    if first == "-" and hangs and _is_indented(row) and not above.is_indented:
         return True
     if following in SIGNS:
         return None if first == "-" or (hangs and _is_indented(row)) else False

@@ -17,6 +17,10 @@ _UNREAD = {"numcases", "subnumcases"}
 _DISPLAYS = {"align", "flalign", "eqnarray", "gather", *_ONE_NUMBER, *_WITH_ARGUMENT, *_UNREAD}
 _INPUTS = {r"\input", r"\include", r"\subfile", r"\import", r"\subimport"}
 _PACKAGES = {r"\usepackage", r"\RequirePackage"}
+_KNOWN = {
+    "physics": r"\def\dd{\mathrm{d}}\def\qty{}\DeclarePairedDelimiter{\abs}{\lvert}{\rvert}",
+    "commath": r"\def\dif{\mathrm{d}}\DeclarePairedDelimiter{\abs}{\lvert}{\rvert}",
+}
 _DISTRIBUTED = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "pdfcolor", "pictex"}
 _NOT_CONDITIONALS = {r"\iff", r"\ifthenelse", r"\ifbool", r"\iftoggle", r"\iflanguage"}
 
@@ -170,6 +174,8 @@ class Document:
         if token.text in _PACKAGES:
             stream.option(token)
             names = stream.word(token).split(",")
+            for name in names:
+                stream.put(list(tokenize(token.source, _KNOWN.get(name.strip(), ""), token.line)))
             paths = [self._files.find(name, ".sty", token.source) for name in reversed(names)]
             paths = [path for path in paths if str(path) not in self._files.opened]
         elif token.text in _INPUTS:

@@ -34,6 +34,7 @@ class Context(ABC):
         self.bare: Token | None = None
         self.bare_uses = 0
         self.bare_functions: Token | None = None
+        self.shared_arguments: tuple[Expr, ...] = ()
         self.written: list[Symbol] = []
         self.denominators: list[Expr] = []
         self.powers: list[Token] = []

@@ -16,7 +16,7 @@ from symcalc.latex.reader.tokens import Token, Unreadable
 if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
 
-_RANGES = r"write the range as u \le t, as s \le u \le t, or as u \in [s, t]"
+_RANGES = r"write the range as u \le t, as s \le u \le t, as u \ge s, or as u \in [s, t]"
 _POINTS = r"write the limit as x \to \infty, or with its side, as x \to 0+ or x \to 0-"
 _SIDES = {"+": "above", "-": "below"}
 
@@ -26,20 +26,24 @@ def extremum(p: Parser, cursor: Cursor) -> Expr:
     pieces, signs = split(below, (*v.RELATIONS, r"\in"))
     if texts(signs) == [r"\le"]:
         name, lower, upper = pieces[0], S.Zero, p.expression(pieces[1], head)
-    elif texts(signs) == [r"\le", r"\le"]:
+    elif texts(signs) == [r"\ge"]:
+        name, lower, upper = pieces[0], p.expression(pieces[1], head), S.Infinity
+    elif texts(signs) == [r"\le", r"\le"] or (
+        texts(signs) == [r"\le", "<"] and texts(pieces[2]) == [r"\infty"]
+    ):
         name, lower, upper = pieces[1], *(p.expression(x, head) for x in pieces[::2])
     elif texts(signs) == [r"\in"]:
         name, (lower, upper, ends) = pieces[0], events.interval(p, pieces[1], head)
-        if ends != "[]":
+        if ends != ("[)" if upper.is_infinite else "[]"):
             raise Unreadable(head, "the range must include its ends")
     else:
         raise Unreadable(head, _RANGES)
-    if lower.is_infinite or upper.is_infinite:
-        raise Unreadable(head, "the range must be finite")
+    if lower.is_infinite:
+        raise Unreadable(head, "the range must have a finite start")
     u = tm.fresh()
     with p.binding({written_name(name, head)[0]: u}), p.setting(now=u, in_process=False):
         body = Mul(*p.product(cursor, lambda _: p.at_differential(cursor)))
-    return (tm.Supremum if head.text == r"\sup" else tm.Infimum)(u, body, lower, upper)
+    return (tm.Supremum if head.text in (r"\sup", r"\max") else tm.Infimum)(u, body, lower, upper)
 
 
 def limit(p: Parser, cursor: Cursor) -> Expr:

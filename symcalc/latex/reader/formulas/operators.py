@@ -1,4 +1,4 @@
-"""Local times, last zeros and conditional densities, which are written as named operators."""
+"""Local times, last zeros, conditional densities and roots: the named operators."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 from sympy import Expr
 
 from symcalc import terms as tm
-from symcalc.latex.reader.cursor import Cursor, Tokens, listed
+from symcalc.latex.reader.cursor import Cursor, Tokens, listed, split
 from symcalc.latex.reader.formulas import fields, optima, processes
+from symcalc.latex.reader.scope import written_name
 from symcalc.latex.reader.tokens import Token, Unreadable
+from symcalc.terms.roots import Root
 
 if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
@@ -57,9 +59,21 @@ def member(p: Parser, family: tm.Family, head: Token, scripts: Tokens, cursor: C
     return tm.substitute(value, {x: p.expression(point, head)})
 
 
+def _root(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
+    function, *ends = _arguments(cursor, r"root(x \mapsto f(x), a, b)")
+    (name, *body), x = split(function, [r"\mapsto"])[0], tm.fresh()
+    if len(body) != 1:
+        raise Unreadable(head, r"write the function as x \mapsto f(x)")
+    with p.binding({written_name(name, head)[0]: x}):
+        value = p.expression(body[0], head)
+    root = Root(x, value, *(p.expression(end, head) for end in ends))
+    return p.raised(root, scripts + cursor.scripts())
+
+
 READERS = {
     "localtime": _local_time,
     "lastzero": _last_zero,
     "conditionaldensity": _density,
+    "root": _root,
     **optima.READERS,
 }

@@ -137,6 +137,8 @@ class Parser(Context):
             return self.raised(_number(cursor), cursor.scripts())
         if text in _RULES:
             return _RULES[text](self, cursor)
+        if text in (r"\max", r"\min") and cursor.next(1) == "_":
+            return extremes.extremum(self, cursor)
         if text in elementary.COMMANDS:
             return symbols.standard(self, cursor.take(), cursor.scripts(), cursor)
         token = cursor.take()
@@ -158,6 +160,8 @@ class Parser(Context):
 
     def _group(self, group: Token, cursor: Cursor) -> Expr:
         scripts = cursor.scripts()
+        if not scripts and (value := symbols.at_one_point(self, group, cursor)) is not None:
+            return value
         if evaluations.is_bracketed(self, group, scripts):
             return evaluations.evaluated(self, group, scripts)
         if processes.is_process_group(self, group, scripts):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr, Symbol
 
 from symcalc.latex.reader import vocabulary as v
-from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, shown, texts
+from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, shown, texts, walk
 from symcalc.latex.reader.formulas import (
     derivatives,
     differentials,
@@ -103,6 +103,8 @@ def arguments(p: Parser, function: Any, head: Token, cursor: Cursor) -> tuple[Ex
             group = cursor.take()
             return tuple(p.expression(item, group) for item in items)
         raise Unreadable(head, f"{function.name} takes {count} argument(s), not {len(items)}")
+    if len(p.shared_arguments) == count:
+        return p.shared_arguments
     names = [str(parameter) for parameter in function.parameters]
     if names == ["t"] or (count == 1 and p.in_process):
         return (p.running_time(head),)
@@ -112,6 +114,26 @@ def arguments(p: Parser, function: Any, head: Token, cursor: Cursor) -> tuple[Ex
         raise Unreadable(head, f"the function {function.name} needs its arguments here")
     p.written += values
     return values
+
+
+def at_one_point(p: Parser, group: Token, cursor: Cursor) -> Expr | None:
+    r"""`(\partial_t f + x \partial_x f)(t, S_t)`: the arguments are those of all in the bracket."""
+    if cursor.next() != "()" or len(items := listed(cursor.token.parts[0])) < 2:
+        return None
+    letters = set(texts(walk(group.parts[0])))
+    parameters = {
+        tuple(name_of(str(x)) for x in meaning.parameters)
+        for name, meaning in p.scope.quantities.items()
+        if name.base in letters and isinstance(meaning, Function | Abbreviation)
+        if len(meaning.parameters) == len(items)
+    }
+    if len(parameters) != 1:
+        return None
+    owner = cursor.take()
+    values = tuple(p.expression(item, owner) for item in items)
+    names = {x: value for x, value in zip(parameters.pop(), values, strict=True) if x is not None}
+    with p.setting(bound={**p.bound, **names}, shared_arguments=values):
+        return p.raised(p.inside(group), cursor.scripts())
 
 
 def _dotted(p: Parser, head: Token, scripts: Tokens) -> lookup.Found | None:
