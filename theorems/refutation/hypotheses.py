@@ -200,7 +200,7 @@ def _at_all_times(
         return all(check(each, u) for each in (reader, *jumping))
 
     pieces = reader.order.pieces(low, high, build) if low != high else []
-    ends = [low, *(piece.high for piece in pieces if piece.high != S.Infinity)]
+    ends = [x for x in (low, *(piece.high for piece in pieces)) if not x.is_infinite]
     return all(piece.built for piece in pieces) and all(check(reader, end) for end in ends)
 
 

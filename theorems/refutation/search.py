@@ -16,9 +16,11 @@ from symcalc.model.model import Model
 from symcalc.numeric import Budget, Exhausted, Undecided
 from theorems.refutation import levy
 from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, is_numeric, separate
+from theorems.refutation.definitions import without_definitions
 from theorems.refutation.explicit.atoms import REVEAL
 from theorems.refutation.explicit.world import World, names_in
 from theorems.refutation.finite import refute_on_finite_space
+from theorems.refutation.hypotheses import DRIFTS
 from theorems.refutation.outcomes import Failure, Run
 from theorems.refutation.points import PLAIN, special_cases
 from theorems.refutation.trials import trials
@@ -31,7 +33,9 @@ Case = tuple[int, tm.Relation | None]
 """A seed, and a relation that the constants are to satisfy."""
 
 _MARKS = 6
+_LONG = 4
 _CHECKS = 1_000_000
+_MEANS = DRIFTS.keys() - {tm.Property.LOCAL_MARTINGALE}
 _TIMED = (tm.Relation, sympy.Min, sympy.Max, tm.Evaluation, tm.Field, tm.Integral)
 
 
@@ -62,34 +66,54 @@ def refute(
     ordinary and special points only. `nonzero` are the claim's denominators as they were written:
     where one is zero the claim is undefined, even if it has since been cancelled.
     """
-    model, claim = levy.specialised(model, tm.statement(claim))
-    known = tm.free(tm.unfold(tm.statement(claim))).union(*map(tm.free, model.hypotheses))
-    denominators = (tm.unfold(tm.term(each)) for each in nonzero)
-    model = model.assuming(
-        *(tm.Relation(x, "!=", 0) for x in denominators if is_numeric(x) and tm.free(x) <= known)
-    )
-    claim, effort = tm.statement(claim), _QUICK if quick else _FULL
+    model, claim = _prepared(model, tm.statement(claim), nonzero)
+    effort = _QUICK if quick else _FULL
     methods = [
         lambda: _by_specialisation(model, tm.unfold(claim), effort),
         lambda: refute_on_finite_space(model, claim, effort=effort.finite),
     ]
     # A table of a few outcomes is the easiest witness to check, where there can be one.
-    is_driven = any(model.stated(kind) for kind in (tm.Brownian, tm.Poisson, tm.Cox))
-    if not is_driven and any(map(tm.is_random, names_in(claim))):
+    if _is_abstract(model, claim):
         methods.reverse()
     return next(filter(None, (method() for method in methods)), None)
+
+
+def refute_at_length(model: Model, claim: tm.Statement, nonzero: Iterable[Any]) -> Witness | None:
+    """Go on with finite spaces, where a witness to an abstract claim may be a rare draw."""
+    model, claim = _prepared(model, claim, nonzero)
+    is_abstract = _is_abstract(model, claim)
+    return refute_on_finite_space(model, claim, effort=_LONG) if is_abstract else None
+
+
+def _prepared(
+    model: Model, claim: tm.Statement, nonzero: Iterable[Any]
+) -> tuple[Model, tm.Statement]:
+    model, claim = without_definitions(*levy.specialised(model, claim))
+    known = tm.free(tm.unfold(claim)).union(*map(tm.free, model.hypotheses))
+    denominators = (tm.unfold(tm.term(each)) for each in nonzero)
+    defined = (x for x in denominators if is_numeric(x) and tm.free(x) <= known)
+    return model.assuming(*(tm.Relation(x, "!=", 0) for x in defined)), claim
+
+
+def _is_abstract(model: Model, claim: tm.Statement) -> bool:
+    is_driven = any(model.stated(kind) for kind in (tm.Brownian, tm.Poisson, tm.Cox))
+    return not is_driven and any(map(tm.is_random, names_in(claim)))
 
 
 def _by_specialisation(model: Model, claim: tm.Statement, effort: _Effort) -> Witness | None:
     search = _Search(model, claim)
     witness = search.run(effort)
-    if witness or search.has_compared or effort is _QUICK:
+    is_hidden = isinstance(claim, tm.Has) and tm.contains(claim, tm.Extremum)
+    if witness or (search.has_compared and not is_hidden) or effort is _QUICK:
         return witness
     return _with_closed_forms(model, claim)
 
 
 def _with_closed_forms(model: Model, claim: tm.Statement) -> Witness | None:
     """Let the kernel work out the expectations. Its obligations become hypotheses to verify."""
+    if isinstance(claim, tm.Has) and claim.property in _MEANS and claim.until.is_infinite:
+        means = (tm.E(claim.process(x), under=claim.measure) for x in (tm.TIME, 0))
+        claim = tm.Relation(next(means), DRIFTS[claim.property], next(means))
     if not isinstance(claim, tm.Relation) or tm.contains(claim, tm.Differential):
         return None
     facts = []
@@ -102,7 +126,7 @@ def _with_closed_forms(model: Model, claim: tm.Statement) -> Witness | None:
         return None
     closed = tm.unfold(tm.substitute(claim, {fact.left: fact.right for fact in facts}))
     owed = (obligation.statement for fact in facts for obligation in fact.obligations)
-    witness = _Search(model.assuming(*owed), closed).run(_FULL)
+    witness = _Search(*without_definitions(model.assuming(*owed), closed)).run(_FULL)
     forms = tuple((str(fact.left), str(fact.right)) for fact in facts)
     return witness and replace(witness, values=witness.values + forms)
 

@@ -26,6 +26,7 @@ from theorems.refutation.explicit.atoms import (
     is_diffuse,
     is_kinked,
 )
+from theorems.refutation.explicit.extrema import at_an_end
 from theorems.refutation.explicit.reader import Reader
 from theorems.refutation.explicit.walker import Walker
 from theorems.refutation.explicit.world import start_of
@@ -88,6 +89,8 @@ class Track(Walker):
     def leaf(self, term: Any) -> Expr:
         if isinstance(term, State):
             return self._state(term.process, self.value(term.time))
+        if isinstance(term, tm.Extremum):
+            return at_an_end(self, term)
         if not isinstance(term, Noise) or term.source.level:
             raise Undecided("a term is not explicit")
         low, high = self.value(term.lower), self.value(term.upper)

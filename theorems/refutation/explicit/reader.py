@@ -10,8 +10,9 @@ from sympy import Add, Expr, S, Symbol
 from symcalc import terms as tm
 from symcalc.numeric import Undecided
 from theorems.refutation.explicit import conditioning, equations, ito, trends
-from theorems.refutation.explicit.atoms import COIN, Driver, Noise, Source, is_noisy
+from theorems.refutation.explicit.atoms import COIN, Driver, Noise, Source, is_noisy, readings
 from theorems.refutation.explicit.derivatives import Slope
+from theorems.refutation.explicit.extrema import at_an_end
 from theorems.refutation.explicit.order import Order
 from theorems.refutation.explicit.walker import Walker
 from theorems.refutation.explicit.world import World
@@ -97,6 +98,8 @@ class Reader(Walker):
             return conditioning.expectation(self, term)
         if isinstance(term, tm.Integral):
             return self._integral(term)
+        if isinstance(term, tm.Extremum):
+            return self._extremum(term)
         if isinstance(term, tm.Frozen):
             return self.binding(term.variable, self.value(term.point)).value(term.body)
         if isinstance(term, tm.Call):
@@ -118,6 +121,20 @@ class Reader(Walker):
             is_steady = not self.forced and self.world.is_steady(term.integrator)
             return ito.stieltjes(self, body, integrator, low, high, is_steady=is_steady)
         return self.value(term.body) * (integrator(self, high) - integrator(self, low))
+
+    def _extremum(self, term: tm.Extremum) -> Expr:
+        """That of a continuous path. It stays as it is until a path is chosen."""
+        world, (low, high) = self.world, map(self.value, term.outside)
+        if not world.is_steady(term.body) or world.counters(world.reach(term.body)):
+            raise Undecided("the extremum of a path that may jump is not computed")
+        course = self.course_of(term.body, term.variable)
+        if self.order.precedes(high, low):
+            return course(self, low)
+        piece, *others = self.order.pieces(low, high, lambda u: course(self, u))
+        if others:
+            raise Undecided("the extremum of a path in several pieces is not computed")
+        bound = term.func(piece.symbol, piece.built, low, high)
+        return bound if is_noisy(bound) else at_an_end(self, bound)
 
     def _process(self, process: tm.Process, time: Expr) -> Expr:
         if not self.order.precedes(S.Zero, time):
@@ -142,6 +159,8 @@ class Reader(Walker):
                 raise Undecided(
                     "a bracket is taken in a filtration that may not show its processes"
                 )
+            if (continuous := self._continuous_bracket(process, time)) is not None:
+                return continuous
             product = tm.Covariation(process.first, process.second)
             return trends.compensator(self, product, process.filtration, process.measure, time)
         if isinstance(process, tm.DualProjection) and process.kind == "predictable":
@@ -153,6 +172,24 @@ class Reader(Walker):
             known = tm.E(process.process(u), process.filtration(u), process.measure)
             return self.binding(u, time).value(known)
         raise Undecided(f"a process of kind {type(process).__name__} cannot be computed")
+
+    def _continuous_bracket(self, bracket: tm.Bracket, time: Expr) -> Expr | None:
+        """Diffusions that do not look ahead have their quadratic covariation for a bracket."""
+        pair = bracket.first, bracket.second
+        if self.world.counters(self.world.reach(*pair)) or not all(map(self.world.is_steady, pair)):
+            return None
+        courses = [self.course(x) for x in pair]
+
+        def is_present(u: Symbol) -> bool:
+            times = (x for course in courses for x in readings(course(self, u)))
+            return all(self.order.precedes(x, u) for x in times)
+
+        self.world.information(bracket.filtration)  # raises unless it holds the reference one
+        if self.order.sign(time) == 0:
+            return S.Zero
+        if not all(piece.built for piece in self.order.pieces(S.Zero, time, is_present)):
+            return None
+        return ito.covariation(self, courses[0], courses[1], time, with_jumps=False)
 
     def _named(self, process: tm.Named, time: Expr) -> Expr:
         meaning = self.world[process]
