@@ -23,9 +23,9 @@ Facts = Callable[[str], Fact]
 _WORDS = {"none": None, "true": True, "false": False}
 
 
-def labels_in(hint: Hint | None) -> Iterator[str]:
+def labels_in(hint: Hint) -> Iterator[str]:
     """The steps that a hint refers to."""
-    for reason in hint.reasons if hint else ():
+    for reason in hint.reasons:
         if isinstance(reason, NamedStep):
             yield reason.label
         else:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import theorems
 from derivations.checking import hints
+from derivations.checking.calculations import calculations
 from derivations.checking.outcome import Outcome, status_of
 from derivations.checking.workers import Failure, Workers
 from derivations.index import suggestion
@@ -34,6 +36,7 @@ class _Referee:
         self.named: dict[str | None, list[int]] = {}
         for position, step in enumerate(steps):
             self.named.setdefault(step.name, []).append(position)
+        self.calculations = calculations(steps)
 
     def __call__(self, position: int) -> Outcome:
         step = self.steps[position]
@@ -54,6 +57,12 @@ class _Referee:
                 return with_proof(step.model, step.claim, fact, step.nonzero)
             except SymcalcError as error:
                 astray = f"\nthe hint does not help: {error}"
+        lines = [self.facts.get(k) for k in self.calculations.get(position, ())]
+        if step.claim is not None and lines and all(lines):
+            with suppress(Refusal):
+                whole = infer.chain(step.model, *filter(None, lines))
+                fact = infer.establish(step.model, step.claim, whole)
+                return with_proof(step.model, step.claim, fact, step.nonzero)
         model = step.model.assuming()
         model.know(*(self.facts[k] for k in self.above(position) if k in self.facts))
         if step.claim is None:
@@ -72,9 +81,10 @@ class _Referee:
         return infer.chain(self.steps[self.named[name][-1]].model, first, *more) if more else first
 
     def cited(self, position: int) -> list[int]:
-        """The steps that the hint on this one names. They may stand below it."""
-        labels = hints.labels_in(self.steps[position].hint)
-        return [k for label in labels for k in self.named.get(label, ())]
+        """The steps that its hint names, or else its calculation. They may stand below it."""
+        if (hint := self.steps[position].hint) is None:
+            return self.calculations.get(position, [])
+        return [k for label in hints.labels_in(hint) for k in self.named.get(label, ())]
 
     def above(self, position: int) -> list[int]:
         """The steps that this one may use: those whose declarations still hold."""

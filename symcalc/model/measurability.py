@@ -79,6 +79,8 @@ def _known(ctx: Context, value: Basic, field: Field) -> bool:
 
 
 def _stops(ctx: Context, time: Expr, field: Field) -> bool:
+    if isinstance(time, Min | Max):
+        return all(_stops(ctx, x, field) for x in time.args)
     return isinstance(time, tm.RandomTime) and filtrations.is_stopping_time(
         ctx, time, field.filtration
     )

@@ -30,6 +30,7 @@ def test_the_example_is_proved():
         r"\mathbb{P}(\tau \le 1) = 2 \Phi(-1)",
         r"\mathbb{P}(\sup_{u \le 1} W_u \ge 1) = 2 \Phi(-1)",
         r"\mathbb{P}(\inf_{u \in [0, 1]} W_u > -1) = 2 \Phi(1) - 1",
+        r"\mathbb{E}[\sup_{u \le 1} W_u] = \sqrt{2/\pi}",
         r"\lim_{x \to 0^+} \Phi(1/x) = 1",
         r"\lim_{x \to \infty} x e^{-x} = 0",
     ],
@@ -44,7 +45,6 @@ def test_a_true_step_is_proved_and_survives_printing(formula):
     "formula",
     [
         r"\mathbb{P}(\tau < \infty) = 1",
-        r"\mathbb{E}[\sup_{u \le 1} W_u] = \sqrt{2/\pi}",
         r"\lim_{x \to 0+} \sin(x) / x = 1",
     ],
 )
@@ -53,9 +53,9 @@ def test_a_true_step_beyond_the_rules_is_not_refuted(formula):
     assert check(found.model, found.claim).status != Status.REFUTED
 
 
-def test_a_false_step_is_not_proved():
+def test_a_false_step_is_refuted():
     found = step(r"\mathbb{P}(\tau \le 1) = \Phi(-1)")
-    assert check(found.model, found.claim).status != Status.PROVED
+    assert check(found.model, found.claim).status == Status.REFUTED
 
 
 def test_the_declaration_can_be_made_of_a_given_time():

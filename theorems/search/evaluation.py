@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Mul
 
 from symcalc import terms as tm
+from symcalc.algebra import expectations
 from symcalc.algebra import normal as nf
 from symcalc.calculation import calculate, simplify
 from symcalc.errors import Refusal
@@ -19,16 +20,22 @@ from symcalc.model.context import Missing
 from symcalc.model.model import Model
 from theorems.rules.antiderivatives import by_parts
 from theorems.search import background
-from theorems.search.strategy import BARRIERS, STAGES, Stage
+from theorems.search.strategy import BARRIERS, STAGES, STOPPED, Stage
 from theorems.solvers.antiderivatives import reductions
 
 MAX_LINES = 40
 
 
-def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> Iterator[Fact]:
+def lines(
+    model: Model,
+    value: Expr,
+    missing: list[Missing],
+    *facts: Fact,
+    stages: Sequence[Stage] = (),
+) -> Iterator[Fact]:
     """The lines of a calculation from `value`, until no stage leads anywhere new.
 
-    Rules that were refused on the way leave their notes in `missing`.
+    With no `stages`, the usual ones are taken. Refused rules leave their notes in `missing`.
     """
     plain = infer.context(model, *facts)
 
@@ -42,7 +49,9 @@ def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> It
     barriers = BARRIERS if has_barrier else ()
     seen = {normal(plain, value)}
     for _ in range(MAX_LINES):
-        for stage in chain(barriers, STAGES, _by_parts(normal(plain, value))):
+        current = normal(plain, value)
+        usual = (STOPPED, *STAGES) if _has_stopped_integral(current) else STAGES
+        for stage in chain(barriers, stages or usual, _by_parts(current)):
             with suppress(Refusal):
                 form = normal(plain.using(stage), value)
                 if form not in seen and (form := normal(plain, form)) not in seen:
@@ -53,6 +62,16 @@ def lines(model: Model, value: Expr, missing: list[Missing], *facts: Fact) -> It
         seen.add(form)
         value = line.right
         yield line
+
+
+def _has_stopped_integral(form: Expr) -> bool:
+    """Integrating against the law of the time would leave a double integral."""
+    means = (x for x in tm.subterms(form) if isinstance(x, tm.Expectation))
+    return any(
+        isinstance(x, tm.Integral) and x.is_lebesgue and expectations.random_times(x)
+        for mean in means
+        for x in Mul.make_args(mean.body)
+    )
 
 
 def _by_parts(form: Expr) -> Iterator[Stage]:

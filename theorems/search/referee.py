@@ -19,8 +19,9 @@ from symcalc.model.model import Model
 from symcalc.terms import Has, Property, Relation, Statement
 from theorems import queries
 from theorems.refutation import refute
+from theorems.refutation.search import refute_at_length
 from theorems.search.evaluation import evaluate
-from theorems.search.prover import Search, prove
+from theorems.search.prover import EFFORT, Search, prove
 from theorems.verdict import Status, Verdict
 
 MAX_SUGGESTIONS = 2
@@ -38,7 +39,9 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
     witness = None
     if fact is None:
         witness = refute(model, claim, nonzero=nonzero)
-        fact = None if witness else _afresh(model, claim) or search.run()
+        fact = None if witness else _at_length(search)
+    if fact is None and witness is None:
+        witness = refute_at_length(model, claim, nonzero)
     if fact is not None:
         return with_proof(model, claim, fact, nonzero)
     verdict = Verdict(Status.REFUTED if witness else Status.OPEN, claim, witness=witness)
@@ -46,6 +49,12 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
         verdict = replace(verdict, **_comparison(search))
     note = "" if witness else str(search.refusal())
     return replace(verdict, needs=tuple(_remedies(search)), note=note)
+
+
+def _at_length(search: Search) -> Fact | None:
+    """Every attempt gets a short turn before any gets a long one."""
+    fact = search.run(EFFORT // 2, BRIEF_EFFORT) or _afresh(search.model, search.claim)
+    return fact or search.run(EFFORT // 2)
 
 
 def _afresh(model: Model, claim: Statement) -> Fact | None:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
-from sympy import Expr, Mul
+from sympy import S
 
+from symcalc import terms as tm
 from symcalc.kernel.rules import Rule
-from symcalc.model.context import Context
-from symcalc.terms import Expectation, Integral, Process, RandomTime, Variable, contains, is_random
 from theorems.lemmas.cox import by_cox_law
 from theorems.lemmas.key import by_key_lemma
 from theorems.rules import (
@@ -41,7 +40,9 @@ from theorems.rules.random_times import (
     stopped_decomposition,
 )
 from theorems.rules.real_functions import limit_laws
+from theorems.rules.stopped_integrals import stopped_fubini
 from theorems.rules.suprema import law_of_maximum, long_run, split_maximum, stopping_at_level
+from theorems.rules.tails import tail_formula
 from theorems.solvers.antiderivatives import antiderivative, antidifference
 from theorems.solvers.chi_square import chi_square_law
 from theorems.solvers.exponents import lower_root
@@ -50,15 +51,6 @@ from theorems.solvers.riccati import affine_martingale
 Stage = tuple[Rule, ...]
 
 INTEGRATION = fundamental_theorem(antiderivative)
-
-
-def _annuity(ctx: Context, node: Expectation) -> Expr | None:
-    """Fubini's theorem, where the only thing random in an integral is when its payments stop."""
-    parts = Mul.make_args(node.body)
-    is_annuity = contains(node.body, RandomTime) and not contains(node.body, (Process, Variable))
-    integrals = [x for x in parts if isinstance(x, Integral) and is_random(x)]
-    return conditioning.fubini.check(ctx, node) if is_annuity and integrals else None
-
 
 # These leave no choice of route, and are valid at all times at once.
 PATHWISE: Stage = (
@@ -81,7 +73,6 @@ STAGES: tuple[Stage, ...] = (
     (binomial_mean, conditional_density, honest_survival, own_projection),
     (conditioning.bayes,),
     (enlargement.immersion,),
-    (replace(conditioning.fubini, check=_annuity),),
     (conditioning.split_at_default, by_key_lemma),
     (after_default,),
     (by_cox_law, enlargement.conditional_law, differentials.expand_differential),
@@ -100,6 +91,15 @@ STAGES: tuple[Stage, ...] = (
     (weighted_law, differentials.expand_differential),
 )
 
+# This comes first where a time integral under an expectation stops at a random time.
+STOPPED: Stage = (stopped_fubini, conditioning.fubini)
+
+# Other orders, for where that one leads away from the claim.
+WITHOUT_BAYES = tuple(x for x in STAGES if conditioning.bayes not in x)
+WITHOUT_FUBINI = tuple(
+    x for x in STAGES if conditioning.fubini not in x and projections.project_integrand not in x
+)
+
 # These come first where there is a hitting time, a last time or the extremum of a path.
 BARRIERS: tuple[Stage, ...] = (
     (last_passage,),
@@ -113,11 +113,13 @@ BARRIERS: tuple[Stage, ...] = (
     (passages.freeze_level,),
     (reflection.cameron_martin,),
     (reflection.reflection,),
+    (tail_formula,),
 )
 
 # These close the gap between the last lines of the two sides.
 EQUATIONS: Stage = (differentials.ito_lemma, differentials.unique_solution)
 INEQUALITIES: Stage = (conditioning.monotonicity, monotone_integral, jensen, martingales.dynkin)
+BY_A_MARTINGALE: Stage = (martingales.terminal_value, martingales.martingale_from_zero)
 
 # These carry a local martingale into a filtration in which it is not immersed.
 ENLARGEMENTS: Stage = (
@@ -137,3 +139,27 @@ PROCESSES: Stage = (
     martingales.continuous_martingale,
     enlargement.immersion_persists,
 )
+
+
+def single_steps(fields: Sequence[tm.Field]) -> Iterator[Stage]:
+    """Rules that may lead from one side of a claim to the other, given the fields in it."""
+    condition_on, expand = conditioning.condition_on, differentials.expand_differential
+    key = conditioning.split_at_default, by_key_lemma
+    yield (projections.tower_under_integral,)
+    yield from ((condition_on(x),) for x in fields if x != tm.NOTHING)
+    for field in fields:
+        yield enlargement.conditional_law(field), enlargement.no_later_news, expand
+        if getattr(field.filtration, "variables", ()) and field.filtration.base == tm.TRIVIAL:
+            richer = tm.Enlarged("", tm.F, (), field.filtration.variables)
+            yield condition_on(richer(field.time)), binomial_mean
+    yield enlargement.conditional_law(tm.NOTHING), expand
+    yield (*key, conditioning.tower, enlargement.immersion)
+    yield projections.dual_projection, projections.project_integrand, condition_on(tm.F)
+    yield (projections.undo_dual_projection,)
+    yield conditioning.bayes, conditioning.tower
+    yield (condition_on(tm.F(S.Infinity)),)
+    yield (enlargement.before_default,)
+    yield (enlargement.first_passage,)
+    yield (enlargement.freeze_barrier,)
+    yield (differentials.change_of_clock,)
+    yield from STAGES[1:]

@@ -1,0 +1,30 @@
+"""Derivatives of terms that have a closed form on one side of a point."""
+
+from __future__ import annotations
+
+from sympy import Expr, Symbol
+
+from symcalc import terms as tm
+from symcalc.algebra import powers
+from symcalc.errors import Refusal
+from symcalc.kernel.citations import RUDIN
+from symcalc.kernel.fact import Fact
+from symcalc.kernel.rules import rewrite
+from symcalc.model.context import Context
+from theorems.rules import shapes
+
+
+@rewrite(tm.Derivative, "the derivative from the right", RUDIN)
+def right_derivative(ctx: Context, node: tm.Derivative, fact: Fact, at: Symbol) -> Expr | None:
+    """If f agrees with a smooth g from a point on, then a derivative of f there is that of g.
+
+    `fact` is their equation at `at`, a symbol that stands for the point or any later one.
+    """
+    if tm.is_random(node.point) or ctx.pathwise(node):
+        return None
+    later, x = ctx.sure.bare.bind(node.point, pathwise=False)
+    value = tm.unfold(tm.substitute(fact.right, {at: x}))
+    shapes.is_shown_by(later, tm.equal(node.open(x)[1], value), fact, {at: x})
+    if not powers.is_smooth(value, x):
+        raise Refusal(f"{tm.Path(x, value)} is not smooth")
+    return tm.Derivative(x, value, node.point)
