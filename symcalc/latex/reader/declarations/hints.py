@@ -13,6 +13,7 @@ from symcalc.latex.reader.claims import blamed_on
 from symcalc.latex.reader.declarations import statements
 from symcalc.latex.reader.declarations.arguments import Arguments
 from symcalc.latex.reader.declarations.phrases import Phrase
+from symcalc.latex.reader.formulas import lookup
 from symcalc.latex.reader.paper import Argument, Hint, NamedRule, NamedStep
 from symcalc.latex.reader.scope import Scope, written_name
 from symcalc.latex.reader.tokens import Unreadable
@@ -72,11 +73,12 @@ def _image(p: Arguments, theirs: Scope, phrase: Phrase) -> tuple[Any, Any]:
     if not isinstance(old, tm.Function):
         read = next((x for kind, x in readers.items() if isinstance(old, kind)), p.value)
         return old, read(term[0])
-    with suppress(Unreadable):
-        if len((new := p.name(term[0], tm.Function, "")).parameters) == len(old.parameters):
+    new = lookup.whole(p, term[0].tokens())
+    if isinstance(new, tm.Function | tm.Abbreviation):
+        if len(new.parameters) == len(old.parameters):
             return old, new
     if len(old.parameters) > 1:
-        raise term[0].fault(f"give a declared function with the arguments of {written.text}")
+        raise term[0].fault(f"give a declared or defined function with the arguments of {written.text}")
     return old, p.process(term[0])
 
 
