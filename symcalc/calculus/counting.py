@@ -81,7 +81,8 @@ def pieces(ctx: Context, found: ito.Change) -> tuple[dict[Process, Expr], Expr]:
     rest = found.jump - Add(*(x * driver.jump(u) for driver, x in integrands.items()))
     late = ito.after_start(ctx, u)
     rest = jumps.with_jumps(late, nf.normal(late, rest))
-    for process in (x.process for x in jumps.left_limits(rest) if levy.driver(ctx, x.process)):
+    moving = dict.fromkeys(x.process for x in jumps.left_limits(rest))
+    for process in (x for x in moving if levy.driver(ctx, x)):
         size_of_jump = tm.fresh()
         moved = zero.replaced(rest, process(u), process.left(u) + size_of_jump)
         if powers.is_smooth(moved, size_of_jump):

@@ -180,6 +180,11 @@ def solution_growth(ctx: Context, process: Process, measure: Measure) -> growth.
         weights = _noise(inner, integrator, u, measure)
         if weights is None or not all(growth.bounded(inner, weight) for weight in weights):
             return None
+        # A jump that is a multiple of the value after it divides the solution, perhaps by little.
+        if integrand.has(process(u)) and not paths.path_is(
+            inner, integrator, u, Property.CONTINUOUS
+        ):
+            return None
         body = zero.replaced(zero.replaced(integrand, process(u), x), process.left(u), x)
         for monomial in Add.make_args(body.expand(power_exp=False, log=False)):
             scale, degree = monomial.as_coeff_exponent(x)

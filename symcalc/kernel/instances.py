@@ -15,12 +15,21 @@ from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Fact, Regularity
 from symcalc.kernel.rules import Rewrite
-from symcalc.model import filtrations, judge
+from symcalc.model import filtrations, judge, levy
 from symcalc.model.context import Context
 from symcalc.terms import P, Relation, Statement
 
 Proposal = tuple[Fact, Mapping[Any, Any]]
-_TIED_TO_P = (tm.Brownian, tm.Poisson, tm.Levy, tm.Cox, tm.ContinuousMartingales, tm.TrivialStart)
+_TIED_TO_P = (
+    tm.Brownian,
+    tm.Poisson,
+    tm.Levy,
+    tm.Cox,
+    tm.Normal,
+    tm.ConditionalDensity,
+    tm.ContinuousMartingales,
+    tm.TrivialStart,
+)
 
 
 @dataclass(frozen=True)
@@ -86,9 +95,26 @@ def at_values(ctx: Context, fact: Fact, values: Mapping[Symbol, Expr]) -> Statem
 
 
 def _concluded(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> Statement:
+    _require_same_jumps(ctx, lemma, images)
     for obligation in lemma.obligations:
         _owe(ctx, obligation.kind, tm.unfold(tm.substitute(obligation.statement, images)))
     return tm.substitute(lemma.statement, images)
+
+
+def _require_same_jumps(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> None:
+    """What hypotheses say of a Levy measure only in passing: that an integral with a value
+    converges, and that a density fills the whole of the declared range."""
+    for hypothesis in lemma.hypotheses:
+        for node in levy.taken_finite(tm.unfold(hypothesis)):
+            carried = tm.unfold(tm.substitute(tm.Integrable(node, P), images))
+            _owe(ctx, Regularity.INTEGRABILITY, carried)
+    spread = {x.against for x in lemma.scope if isinstance(x, tm.LevyDensity)}
+    for theirs in (x for x in lemma.scope if isinstance(x, tm.Levy) and x.against in spread):
+        wanted = tm.unfold(tm.substitute(theirs, images))
+        ours = levy.owner(ctx, wanted.against)
+        for first, second in (wanted.lower, ours.lower), (wanted.upper, ours.upper):
+            if first != second:
+                judge.require(ctx, tm.equal(first, second))
 
 
 def _owe(ctx: Context, kind: Regularity, statement: Statement) -> None:

@@ -10,6 +10,7 @@ from symcalc import terms as tm
 from symcalc.algebra import indicators, order, smt
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
+from symcalc.kernel.fact import Fact
 from symcalc.model import paths
 from symcalc.model.context import Context
 from symcalc.terms import Levy, LevyIntegral, LevyMeasure, Process, Property, Relation
@@ -64,13 +65,25 @@ def _power(body: Expr, y: Symbol) -> int | None:
     return int(degree) if base == y and S(degree).is_Integer and degree >= 0 else None
 
 
+def taken_finite(hypothesis: tm.Statement) -> list[LevyIntegral]:
+    """The integrals that a relation bounds from above, or gives a value."""
+    if not isinstance(hypothesis, Relation):
+        return []
+    left, op, right = hypothesis.ascending.left, hypothesis.ascending.op, hypothesis.ascending.right
+    if op == "<" or (op in ("=", "<=") and not right.is_infinite):
+        return [x for x in (left, right)[: 1 + (op == "=")] if isinstance(x, LevyIntegral)]
+    return []
+
+
 def stated_finite(ctx: Context, measure: LevyMeasure) -> Iterator[tuple[LevyIntegral, object]]:
-    """The integrals that a hypothesis calls finite, or gives a value, with that hypothesis."""
+    """The integrals that are said to converge, each with the hypothesis or fact that says so.
+
+    A derived relation between numbers says nothing of that: it took their meaning for granted.
+    """
     named = [(x.variable, source) for x, source in ctx.knowledge.stated(tm.Integrable)]
     for relation, source in ctx.knowledge.stated(Relation):
-        left, op, right = relation.ascending.left, relation.ascending.op, relation.ascending.right
-        if op == "<" or (op in ("=", "<=") and not right.is_infinite):
-            named += [(x, source) for x in (left, right)[: 1 + (op == "=")]]
+        if not isinstance(source, Fact) or relation.ascending.right == S.Infinity:
+            named += [(x, source) for x in taken_finite(relation)]
     return ((x, source) for x, source in named if getattr(x, "against", None) == measure)
 
 

@@ -6,7 +6,7 @@ from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
-from symcalc.algebra import powers, zero
+from symcalc.algebra import order, powers, zero
 from symcalc.calculus import drift, ito
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import KALLENBERG
@@ -28,13 +28,21 @@ def initial_slope(ctx: Context, node: Limit) -> Expr | None:
     means = [x for x in zero.outer_atoms(rise) if isinstance(x, Expectation) and T in tm.free(x)]
     if not means or any(x.field.time != now for x in means):
         return None
+    there, u = ctx.bare.bind(now, now)
+    # Each mean is its tangent plus a remainder, in which the whole must be smooth as well.
+    remainders = {}
     for mean in means:
         start, slope = _tangent(ctx, mean, T)
-        rise = zero.replaced(rise, mean, nf.normal(ctx.bare, start) + (T - now) * slope)
-    there, u = ctx.bare.bind(now, now)
+        remainders[remainder := tm.fresh()] = S.Zero
+        rise = zero.replaced(rise, mean, nf.normal(ctx.bare, start) + (T - now) * slope + remainder)
     rise = tm.substitute(rise, {T: u})
-    if not powers.is_smooth(rise, u) or not paths.stays_defined(there, rise, u, True):
-        raise Refusal(f"{tm.Path(u, rise)} is not smooth at {now}")
+    for x in u, *remainders:
+        needs = powers.domain(there, rise, x, smooth=True)
+        if not powers.is_smooth(rise, x) or not all(
+            order.holds(where, tm.substitute(needed, remainders)) for where, needed in needs
+        ):
+            raise Refusal(f"{node} is not the slope of a smooth function of means")
+    rise = tm.substitute(rise, remainders)
     if not zero.vanishes(ctx.bare, tm.substitute(rise, {u: now})):
         return None
     return tm.substitute(rise.diff(u), {u: now})
