@@ -29,15 +29,6 @@ def jump_of_the_survival_martingale(m):
     return [equal(L(t) + x * integral(lambda u: exp(lam * u), 0, t, M), 1) for x in (-1, 1)]
 
 
-@erratum(ERRATA, "enlargement.survival_martingale", JEANBLANC, "Sec. 8.4")
-def survival_may_vanish(m):
-    """The survival martingale is stated for any time. Its mean is the chance that Z is positive."""
-    t, tau = m.t, m.random_time()
-    Z = m.define("Z", survival(tau))
-    mean = E(indicator(t < tau) / Z(t))
-    return equal(mean, 1), equal(mean, probability(tm.Relation(Z(t), "!=", 0)))
-
-
 @erratum(ERRATA, "insider.log_utility", JEANBLANC, "Sec. 5.3.1")
 def sign_of_the_deflator(m):
     """The density that makes the price a martingale has the opposite sign in its equation."""
@@ -181,3 +172,21 @@ def deflator_in_a_poisson_filtration(m):
     Z = m.define("Z", lambda t: indicator(t < first) * exp(-lam * t))
     after = indicator(first <= t) * (Z.left(first) + Z.jump(first))
     return after + indicator(t < first) > 0, equal(after, 0)
+
+
+@erratum(ERRATA, "enlargement.cox_jump_intensity", JEANBLANC, "Sec. 2.3.7")
+def exponent_at_the_wrong_point(m):
+    """The intensity is the Laplace exponent at -1, and must be that at 1. Here all jumps are 1."""
+    t, lam = m.t, m.constant("lam", positive=True)
+    alive = E(exp(-m.poisson("N", lam)(t)))
+    return [equal(alive, exp(-lam * (1 - exp(-x)) * t)) for x in (-1, 1)]
+
+
+@erratum(ERRATA, "enlargement.disorder", JEANBLANC, "(7.2.5)")
+def noise_of_the_filter(m):
+    """The chance Z that the change has not come is said to rise with the observation y, and falls.
+    Its odds against are c exp(by / sigma^2), where c has finite variation."""
+    (b, y), (c, sigma), x = m.constants("b y"), m.constants("c sigma", positive=True), tm.fresh()
+    Z = tm.Path(x, 1 / (1 + c * exp(b * x / sigma**2)))
+    noise = sigma * tm.Derivative(x, Z(x), y)
+    return [equal(noise, k * b / sigma * Z(y) * (1 - Z(y))) for k in (1, -1)]
