@@ -31,6 +31,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
         for name in "exp expm1 log log1p sqrt floor sin cos tanh erf gamma".split()  # noqa: SIM905
     },
     "ncdf": _normal,
+    "loggamma": methodcaller("lgamma"),
     "besseli": lambda order, x: x.bessel_i(order),
     "besselk": lambda order, x: x.bessel_k(order),
     "hyp1f1": lambda a, b, x: x.hypgeom_1f1(a, b),

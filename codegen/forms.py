@@ -22,7 +22,14 @@ from codegen.interpreter import term_of
 from codegen.lowering import Lowering
 from codegen.passes import absorb_negations, factor_quadratics, share_reciprocals
 from codegen.printer import Printer
-from codegen.rewrites import exponential_form, fast_form, flat_exponents, merged, stable_form
+from codegen.rewrites import (
+    exponential_form,
+    fast_form,
+    flat_exponents,
+    logarithmic_gammas,
+    merged,
+    stable_form,
+)
 from codegen.runtime.double import Double
 from codegen.runtime.hypotheses import Term
 from codegen.runtime.precise import Precise
@@ -56,8 +63,8 @@ class Forms:
         return Printer(graph, [root]).body()
 
     def exponential(self) -> list[str] | None:
-        """Statements with each power as an exponential, which can then join a small factor."""
-        expression = exponential_form(self._expression)
+        """Statements with powers and gamma functions as exponentials, which join other factors."""
+        expression = exponential_form(logarithmic_gammas(self._expression))
         if expression == merged(self._expression):
             return None
         return self.ball(damped(expression, self._usually_positive))

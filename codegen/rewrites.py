@@ -320,6 +320,14 @@ def flat_exponents(expression: Expr) -> Expr:
     return expression.replace(exp, lambda x: exp(distributed(x), evaluate=False))
 
 
+def logarithmic_gammas(node: Any) -> Any:
+    """Each gamma function as an exponential. It is undefined where an argument is negative."""
+    if not tm.contains(node, sympy.gamma):
+        return node
+    node = tm.map_parts(node, logarithmic_gammas)
+    return exp(sympy.loggamma(*node.args)) if isinstance(node, sympy.gamma) else node
+
+
 def exponential_form(expression: Expr) -> Expr:
     """Powers as exponentials, one in each product. It is undefined where a base is negative."""
     return merged(_exponential_powers(expression))

@@ -66,7 +66,7 @@ class Unit:
         ]
         if (body := self._code.exponential()) and body != self._forms[0][2]:
             self._forms.append(
-                ("powers", "The same, with powers that do not overflow alone.", body)
+                ("powers", "The same, with fewer factors that overflow alone.", body)
             )
         for k, (place, body) in enumerate(self._code.near(), 1):
             self._forms.append((f"near{k}", f"The same, without cancellation near {place}.", body))

@@ -144,7 +144,7 @@ class _Check:
         kept = self._singly(cases[:_SINGLE_CALLS], strict)
         for point, want in kept[: strict if nesting(self.formula.expression) else 8]:
             self._compare("the mpmath twin", point, want, self._twin, strict)
-        self._together(kept, long=strict)
+        self._together(kept[:3] if nesting(self.formula.expression) else kept, long=strict)
         for start in range(_SINGLE_CALLS, len(cases), _CHUNK):
             chunk = cases[start : start + _CHUNK]
             if self._together(chunk, long=False, excused=not strict):

@@ -208,10 +208,10 @@ class Arithmetic:
         for k, x in enumerate(balls):
             if np.any(x.error != 0):
                 step = np.where(x.error == 0, x.error, x.error + abs(x.value) * self.eps * 2)
-                up, down = (
-                    abs(self.raw(name, *values[:k], moved, *values[k + 1 :]) - value)
-                    for moved in (x.value + step, x.value - step)
-                )
+                before, after = values[:k], values[k + 1 :]
+                up = down = abs(self.raw(name, *before, x.value + step, *after) - value)
+                if not np.all(finite(up) & (step * step < self.eps * abs(x.value * x.value))):
+                    down = abs(self.raw(name, *before, x.value - step, *after) - value)
                 error = error + np.where((up > down) | ~defined(down), up, down)
         return self.rounded(value, error, self.ulps(name))
 

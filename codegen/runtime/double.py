@@ -12,6 +12,19 @@ import scipy.special
 from codegen.runtime.balls import Arithmetic, Ball
 from codegen.runtime.precise import mp_function
 
+
+def double_kummer(*arguments: Any) -> Any:
+    """scipy's function where its series, or Kummer's other one, has terms of one sign."""
+    a, b, x = np.broadcast_arrays(*arguments)
+    tame = (b > 0) & np.where(x < 0, a <= b, a >= 0) & (abs(a) < 50) & (b < 100)
+    values = np.full(x.shape, math.nan)
+    values[tame] = scipy.special.hyp1f1(a[tame], b[tame], x[tame])
+    with mpmath.workprec(64):
+        rest = ~np.isfinite(values)
+        values[rest] = mp_function("hyp1f1", 3)(a[rest], b[rest], x[rest])
+    return values
+
+
 # Each function with the roundings that its error is worth. All others go through mpmath.
 DOUBLE_FUNCTIONS: dict[str, tuple[Any, float]] = {
     **{
@@ -24,6 +37,8 @@ DOUBLE_FUNCTIONS: dict[str, tuple[Any, float]] = {
     "erf": (scipy.special.erf, 8),
     "erfinv": (scipy.special.erfinv, 32),
     "gamma": (scipy.special.gamma, 1024),
+    "loggamma": (lambda x: np.where(x > 0, scipy.special.gammaln(x), np.nan), 16),
+    "hyp1f1": (double_kummer, 16384),
     "besselk": (scipy.special.kv, 8192),
     "besseli": (lambda a, x: np.where(a >= -1, scipy.special.iv(a, x), np.nan), 8192),
 }
@@ -65,7 +80,11 @@ class Double(Arithmetic):
         return self._flushed(super().ncdf(x), x.value + x.error > -39)
 
     def special(self, name: str, *arguments: Any) -> Ball:
-        return self._flushed(super().special(name, *arguments), True)
+        x = super().special(name, *arguments)
+        # Near its zeros, scipy's logarithm of the gamma function is accurate only absolutely.
+        return self._flushed(
+            self.rounded(x.value, x.error + 4 * self.eps) if name == "loggamma" else x, True
+        )
 
     def _flushed(self, x: Ball, doubtful: Any) -> Ball:
         """Allow for scipy giving zero well before a double has to."""

@@ -61,6 +61,7 @@ MP_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "expm1": lambda x: mpmath.expm1(x) if abs(x) < 1 else mp_exp(x) - 1,
     "ncdf": mp_ncdf,
     "log_ncdf": mp_log_ncdf,
+    "hyp1f1": lambda a, b, x: mpmath.hyp1f1(a, b, x, maxterms=12 * mpmath.mp.prec),
     "lowergamma": lambda a, x: mpmath.gammainc(a, 0, x),
     "lambertw": lambda x, branch: mpmath.lambertw(x, int(branch)),
     "polygamma": lambda order, x: mpmath.polygamma(int(order), x),
@@ -140,6 +141,11 @@ class Precise(Arithmetic):
         if self.work > self.patience:
             raise Overworked("an integral, a sum or a root takes too much work")
         return super().rounded(value, error, ulps)
+
+    def special(self, name: str, *arguments: Any) -> Ball:
+        points = max(self.number(x).value.size for x in arguments)
+        self.work += 20 * len(arguments) * points * self.bits * bool(self.depth)
+        return super().special(name, *arguments)
 
     def exp(self, x: Ball) -> Ball:
         """One more rounding of the argument covers the bounds that stand in for vast powers."""

@@ -150,6 +150,11 @@ CASES = {
             + mpmath.lambertw(2.5)
         ),
     ),
+    "ratio of large gamma functions": (
+        integral(sympy.gamma(x + 1) / sympy.gamma(x) * sympy.hyper([-1], [x], -u), 0, T),
+        {"x": 400, "T": 2},
+        lambda: 802,
+    ),
     "absorbed division": (
         tm.indicator(sympy.Ne(x, 0)) * y / x + tm.indicator(tm.equal(x, 0)) * 7,
         {"x": 0, "y": 2},
