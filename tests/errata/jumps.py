@@ -4,9 +4,8 @@ from sympy import S, exp, log
 
 from symcalc import E, Has, NormalCdf, P, equal, indicator, integral, probability
 from symcalc.terms import Derivative, Integrable, fresh, path
-from tests.errata.record import erratum
+from tests.errata.record import OKHRATI, erratum
 
-OKHRATI = "Okhrati, Credit Risk Modeling under Jump Processes"
 ERRATA = []
 
 

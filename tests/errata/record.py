@@ -7,6 +7,7 @@ BJR = "Bielecki, Jeanblanc and Rutkowski, Modeling and Valuation of Credit Risk"
 JEANBLANC = "Jeanblanc, Enlargements of Filtrations with Finance in view"
 BACK = "Back, Incomplete and Asymmetric Information in Asset Pricing Theory"
 HIPP = "Hipp, Stochastic Control with Application in Insurance"
+OKHRATI = "Okhrati, Credit Risk Modeling under Jump Processes"
 PENG = "Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures"
 
 

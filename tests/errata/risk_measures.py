@@ -4,9 +4,8 @@ from sympy import Abs, Max, Min, Rational
 
 from symcalc import equal, indicator
 from symcalc.terms import term
-from tests.errata.record import erratum
+from tests.errata.record import OKHRATI, erratum
 
-OKHRATI = "Okhrati, Credit Risk Modeling under Jump Processes"
 ERRATA = []
 
 
