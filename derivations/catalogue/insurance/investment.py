@@ -47,8 +47,10 @@ def _surplus(B: Expr, theta: Expr, R: Expr, gamma: Expr) -> Expr:
 
 
 def _ratio(s: Expr, theta: Expr, R: Expr, gamma: Expr) -> Expr:
-    y = fresh()
-    return indicator(s > 0) * Root(y, _surplus(y, theta, R, gamma) - s, 0, 1 / R)
+    """The inverse of `_surplus`, by way of the logarithm of its distance from the limit 1 / R."""
+    w = fresh()
+    root = Root(w, _surplus((1 - exp(-w)) / R, theta, R, gamma) - s, 0, S.Infinity)
+    return indicator(s > 0) * (1 - exp(-root)) / R
 
 
 @result(
