@@ -46,6 +46,10 @@ def follows(ctx: Context, statement: Statement) -> bool:
 
 
 def by_rule(ctx: Context, statement: Statement) -> bool:
+    # Rules subtract one side from the other, which loses a tie at infinity.
+    is_strict = isinstance(statement, Relation) and statement.op in ("<", ">", "!=")
+    if is_strict and order.may_tie_at_infinity(ctx, statement):
+        return False
     return any(
         nf.apply(ctx, rule, statement) is True
         for rule in ctx.rules

@@ -146,8 +146,10 @@ def slope_of_mean(
 
 
 def _worked_out(ctx: Context, slope: Expr) -> Expr:
-    """A derivative is known to exist once it has been worked out."""
-    form = nf.normal(ctx, slope)
+    """A derivative is known to exist once it has been worked out, by rules that do not take it to.
+    The rule for a derivative from the right does."""
+    proving = envelope.check, slope_of_mean.check
+    form = nf.normal(ctx.using(x for x in ctx.rules if x.check in proving), slope)
     if tm.contains(form, Derivative):
         raise Refusal(f"{slope} is not known to exist")
     return form

@@ -42,11 +42,13 @@ def limit_laws(ctx: Context, node: Limit, route: Process | None = None) -> Expr 
 
 def _is_regular(ctx: Context, body: Expr, x: Symbol, point: Expr) -> bool:
     """Whether a term is made of smooth functions, none of which is singular at the point."""
-    conditions = powers.domain(ctx, body, x, smooth=True)
+    bases = (y.base for y in body.atoms(Pow) if x in tm.free(y.exp))
+    conditions = [
+        *(needed for _, needed in powers.domain(ctx, body, x, smooth=True)),
+        *(Relation(0, "<", base) for base in bases),
+    ]
     return powers.is_continuous(body) and bool(
-        ctx.attempt(
-            lambda: all(order.holds(ctx, tm.substitute(c, {x: point})) for _, c in conditions)
-        )
+        ctx.attempt(lambda: all(order.holds(ctx, tm.substitute(c, {x: point})) for c in conditions))
     )
 
 

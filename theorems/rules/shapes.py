@@ -114,7 +114,8 @@ def is_shown_by(ctx: Context, claim: Relation, fact: Fact, values: dict[Symbol, 
     # What the fact owes is not to be shown by the fact itself.
     ctx = ctx.using(rule for rule in ctx.rules if not any(x is fact for x in rule.arguments))
     shown = tm.unfold(instances.at_values(ctx, fact, values))
-    if not isinstance(shown, Relation) or shown.op not in (claim.op, "="):
+    stronger = "=" if claim.op in ("<=", ">=") else claim.op
+    if not isinstance(shown, Relation) or shown.op not in (claim.op, stronger):
         raise Refusal(needs=claim)
     if not zero.vanishes(ctx.bare, shown.left - shown.right - claim.left + claim.right):
         raise Refusal(needs=claim)

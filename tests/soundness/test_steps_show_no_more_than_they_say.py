@@ -1,0 +1,58 @@
+"""False statements from cases, kinks and ties, each beside a true neighbour.
+
+The marks are model-labelled.
+"""
+
+import pytest
+from sympy import Abs, S, oo
+
+from symcalc import Model, Refusal, equal, establish
+from symcalc.terms import ForAll, Limit, Relation, fresh
+from symcalc.terms.programmes import greatest
+from theorems.rules.cases import by_cases
+from theorems.rules.conjugates import interior_maximum
+from theorems.rules.one_sided import right_derivative
+from theorems.rules.programmes import strong_duality
+from theorems.rules.real_functions import limit_laws
+
+
+@pytest.mark.parametrize("op", ["<", ">", "!="])
+def test_an_equation_shows_no_strict_relation(op):
+    m = Model()
+    a, b = m.constants("a b")
+    same = establish(m.assuming(equal(a, b)), equal(a, b))
+    m.assume(equal(a, b))
+    with pytest.raises(Refusal):
+        establish(m, Relation(a, op, b), by_cases(S.One, S.Zero, same))
+    establish(m, a <= b, by_cases(S.One, S.Zero, same))
+
+
+def test_no_rule_cancels_a_time_that_may_be_infinite():
+    m = Model()
+    tau, x = m.random_time(), m.constant("x")
+    later = establish(m, Relation(x, "<", x + 1))
+    programme = greatest(m.define("f", x, (x,)), m.define("g", 1 - x, (x,)))
+    claim = Relation(tau, "<", tau + 1)
+    for rule in by_cases(S.One, S.Zero, later), strong_duality(programme, (0,), (1,)):
+        with pytest.raises(Refusal):
+            establish(m, claim, rule)
+        establish(m.assuming(tau < oo), claim, rule)
+
+
+def test_a_maximum_at_a_kink_has_no_slope():
+    m, v = Model(), fresh()
+    x, c = m.constant("x", nonnegative=True), m.constant("c")
+    falling = right_derivative(establish(m, equal(-Abs(x), -x)), x)
+    kinked, smooth = (ForAll(v, Relation(f, "<=", 0), -1, 1) for f in (-Abs(v), c * v - v**2))
+    with pytest.raises(Refusal):
+        establish(m, equal(0, 1), interior_maximum(kinked, 0), falling)
+    establish(m.assuming(smooth), equal(c, 0), interior_maximum(smooth, 0))
+
+
+def test_the_powers_of_zero_do_not_tend_to_one():
+    m, v = Model(), fresh()
+    a = m.constant("a", nonnegative=True)
+    claim = equal(Limit(v, a**v, 0, "above"), 1)
+    with pytest.raises(Refusal):
+        establish(m, claim, limit_laws)
+    establish(m.assuming(a > 0), claim, limit_laws)
