@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, get_args, get_origin
+
+from sympy import Expr
 
 from derivations.index import suggestion
 from symcalc.errors import Refusal
@@ -15,7 +17,7 @@ from symcalc.kernel.fact import Fact
 from symcalc.kernel.rules import Rule
 from symcalc.latex.reader.paper import Argument, Hint, NamedRule, NamedStep
 from symcalc.model.model import Model
-from symcalc.terms import Statement
+from symcalc.terms import Process, Statement
 from theorems.search.by_name import rules_by_name
 from theorems.search.earlier import from_facts
 
@@ -76,8 +78,11 @@ def _rule(named: NamedRule, fact_of: Facts) -> Rule:
 def _readings(argument: Argument, annotation: Any, fact_of: Facts) -> list[Any]:
     """Those of the type that the rule takes."""
     if get_origin(annotation) is tuple:
-        size = len(get_args(annotation))
-        return [x for x in argument.readings if isinstance(x, tuple) and len(x) == size]
+        groups = (x for x in argument.readings if isinstance(x, tuple))
+        return [x for x in groups if get_args(annotation) == (Process,) * len(x)]
+    if get_origin(annotation) is Sequence:
+        return [tuple(x) for x in argument.readings if isinstance(x, list)]
+    kind = Expr if annotation is Any else annotation
     options = [fact_of(x.label) if isinstance(x, NamedStep) else x for x in argument.readings]
     options.append(_WORDS.get(argument.text, argument.text))
-    return [x for x in options if isinstance(x, annotation)]
+    return [x for x in options if isinstance(x, kind)]

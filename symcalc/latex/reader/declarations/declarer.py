@@ -139,7 +139,7 @@ class Declarer:
 
     def _steps(self, keyword: str, phrase: Phrase) -> list[Step]:
         """A claim that cannot be read changes no model, so it is an unread step and no error."""
-        label, phrase = _labelled(phrase, r"\[([^\]]*)\](?![_^]|\s*[:=<>,])")
+        label, phrase = _labelled(phrase, r"\[([^\]\[]*)\](?![_^]|\s*[:=<>,])")
         if not phrase:
             raise phrase.fault(f"say what to {keyword}")
         at = phrase.token

@@ -78,7 +78,7 @@ def _image(p: Arguments, theirs: Scope, phrase: Phrase) -> tuple[Any, Any]:
         if len(new.parameters) == len(old.parameters):
             return old, new
     if len(old.parameters) > 1:
-        raise term[0].fault(f"give a declared or defined function with the arguments of {written.text}")
+        raise term[0].fault(f"name a function with the arguments of {written.text}")
     return old, p.process(term[0])
 
 
@@ -98,6 +98,7 @@ def _argument(scope: Scope, phrase: Phrase) -> Argument:
         readers.append(lambda p: statements.statements(p, inner)[0])
     if re.fullmatch(r"\(.*\)", phrase.text):
         readers.append(lambda p: tuple(map(p.process, inner.split(","))))
+        readers.append(lambda p: list(map(p.value, inner.split(","))))
     readings = []
     for read in readers:
         with suppress(Unreadable), blamed_on(phrase.token):
