@@ -50,3 +50,30 @@ def test_no_step_gets_a_wrong_verdict(paper):
         assert check(step.model, step.claim, step.nonzero).status not in WRONG[mark], step.label
         if mark == "fails":
             assert Search(step.model, step.claim).run(5000) is None, step.label
+
+
+# Steps that the usual order of stages, or the first models that are tried, do not decide.
+DETOURS = {
+    "barriers": "s2 s4 s7 s8 s11 s12 s15 s17 s21 s23",
+    "credit": "s24",
+    "defaults": "s13 s20",
+    "densities": "s11 s15 s17 s22",
+    "ito": "s23",
+    "jump_diffusion": "s8",
+    "numeraires": "s19",
+    "options": "s6",
+    "pricing": "s9",
+    "rates": "s11",
+    "short_rates": "s13",
+    "survival": "s6 s24",
+    "swaps": "s6 s7 s10 s13 s14 s21",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", DETOURS)
+def test_steps_that_need_a_detour_are_decided(paper):
+    marked = {x.label: (x, mark) for x, mark in steps(DATA / "exercises" / f"{paper}.tex")}
+    for step, mark in map(marked.get, DETOURS[paper].split()):
+        status = check(step.model, step.claim, step.nonzero).status
+        assert status == (Status.PROVED if mark == "holds" else Status.REFUTED), step.label

@@ -173,3 +173,8 @@ def test_what_sympy_cancels_is_kept(body, nonzero):
 def test_a_step_keeps_its_two_members_as_text_without_macros():
     (step,) = steps(r"\def\half{\tfrac12}\[ a=\half\left(-b+x\right). \]")
     assert step.source_text == r"a = \frac{1}{2}(-b + x)"
+
+
+def test_the_domain_of_an_evaluated_formula_is_that_at_its_point():
+    (step,) = steps(r"\[ \left. e^{\ln y} \right|_{y = a} = a \]")
+    assert step.nonzero == (tm.indicator(m.a > 0),)

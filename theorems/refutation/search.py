@@ -113,7 +113,7 @@ def _with_closed_forms(model: Model, claim: tm.Statement) -> Witness | None:
     """Let the kernel work out the expectations. Its obligations become hypotheses to verify."""
     if isinstance(claim, tm.Has) and claim.property in _MEANS and claim.until.is_infinite:
         means = (tm.E(claim.process(x), under=claim.measure) for x in (tm.TIME, 0))
-        claim = tm.Relation(next(means), DRIFTS[claim.property], next(means))
+        claim = tm.Relation(next(means), DRIFTS[tm.Property(claim.property)], next(means))
     if not isinstance(claim, tm.Relation) or tm.contains(claim, tm.Differential):
         return None
     facts = []

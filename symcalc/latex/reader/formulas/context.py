@@ -79,6 +79,18 @@ class Context(ABC):
         ]
 
     @contextmanager
+    def domains_at(self, variable: Symbol, points: list[Expr]) -> Iterator[None]:
+        """What is read here is evaluated, so its roots and logarithms matter at those points."""
+        first = len(self._domains)
+        yield
+        self._domains[first:] = [
+            (substitute(value, {variable: x}), substitute(domain, {variable: x}))
+            for value, domain in self._domains[first:]
+            for x in points
+            if not x.is_infinite
+        ]
+
+    @contextmanager
     def trial(self) -> Iterator[None]:
         """Read something only to look at it."""
         with self.setting(

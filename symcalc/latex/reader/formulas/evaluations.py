@@ -45,7 +45,7 @@ def evaluated(p: Parser, group: Token, scripts: Tokens) -> Expr:
     if declared is not None and declared != u and not _mentions(group, name):
         raise Unreadable(group, f"{shown(ends[0][0])} is no variable of this formula")
     first = len(p.denominators)
-    with p.setting(bound={**p.bound, name: u}):
+    with p.setting(bound={**p.bound, name: u}), p.domains_at(u, points):
         body = p.inside(group)
     conditions = p.denominators[first:]
     p.denominators[first:] = [tm.substitute(d, {u: point}) for d in conditions for point in points]
