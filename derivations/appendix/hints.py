@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from sympy import Basic
+
 from derivations.appendix.declarations import Declarations, comment
 from derivations.appendix.typesetting import Typesetter
 from symcalc import terms as tm
@@ -153,7 +155,7 @@ class Hints:
     def _argument(self, value: Any) -> str:
         if isinstance(value, Fact):
             return f"[{self.labels[value]}]"
-        if isinstance(value, tuple):
+        if isinstance(value, tuple | list):
             return f"({', '.join(map(self._argument, value))})"
         if isinstance(value, str | bool | None):
             return str(value).lower()
@@ -182,6 +184,6 @@ def _taken(link: Fact) -> list[Any]:
 def _terms(choice: Choice) -> Iterator[Any]:
     """Those among the arguments of a rule, or the images of an instance."""
     for argument in choice.arguments:
-        parts = argument if isinstance(argument, tuple) else (argument,)
+        parts = argument if isinstance(argument, tuple | list) else (argument,)
         parts = parts[1:] if isinstance(choice.of, Fact) else parts
-        yield from (x for x in parts if not isinstance(x, Fact | str | bool | None))
+        yield from (x for x in parts if isinstance(x, Basic))

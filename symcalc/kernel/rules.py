@@ -15,7 +15,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from symcalc.kernel.fact import Choice, Citation
+from sympy import Basic
+
+from symcalc.kernel.fact import Choice, Citation, Fact
 
 _REGISTRY: dict[str, Citation] = {}
 
@@ -45,7 +47,13 @@ class Rule:
         """A derived rule goes by the name of its proposer. Code among the arguments is left out."""
         if self.citation is None:
             return Choice(self.arguments[0].__name__)
-        return Choice(self.name, tuple(x for x in self.arguments if not inspect.isfunction(x)))
+        return Choice(self.name, tuple(filter(_is_data, self.arguments)))
+
+
+def _is_data(value: Any) -> bool:
+    if isinstance(value, tuple | list):
+        return all(map(_is_data, value))
+    return isinstance(value, Basic | Fact | str | int | None)
 
 
 class Rewrite(Rule):

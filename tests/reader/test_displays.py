@@ -178,3 +178,10 @@ def test_a_step_keeps_its_two_members_as_text_without_macros():
 def test_the_domain_of_an_evaluated_formula_is_that_at_its_point():
     (step,) = steps(r"\[ \left. e^{\ln y} \right|_{y = a} = a \]")
     assert step.nonzero == (tm.indicator(m.a > 0),)
+    (step,) = steps(r"\[ \left. \frac{d}{dy}(\ln y) \right|_{y = a} = 1/K \]")
+    assert step.nonzero == (m.K,)
+
+
+def test_a_claim_may_start_with_a_covariation_of_means():
+    (step,) = steps(r"% symcalc: claim [\mathbb{E}[U \mid \mathcal{F}_t], Y]_T = 0")
+    assert (step.label, step.unread) == (None, None)

@@ -1,9 +1,11 @@
+import pickle
 from pathlib import Path
 
 import pytest
 
 import theorems
 from derivations.checking import workers
+from theorems.search.by_name import rules_by_name
 from theorems.verdict import Verdict
 
 LEMMA = r"""% symcalc: time s \le t
@@ -61,6 +63,14 @@ def test_a_bad_hint_is_explained(steps_of, no_search, hint, why):
     step = steps_of(hinted(hint, FALSE))[1]
     assert step["verdict"] == "open"
     assert why in step["note"]
+
+
+def test_what_a_fact_records_of_its_rules_can_pass_between_processes():
+    rules = rules_by_name()
+    nested = rules["tower"](rules["fubini"], [lambda: 0], "kept")
+    for rule in (*rules.values(), nested):
+        assert pickle.loads(pickle.dumps(rule.choice)) == rule.choice
+    assert nested.choice.arguments == ("kept",)
 
 
 def test_the_search_goes_on_after_a_bad_hint(steps_of):

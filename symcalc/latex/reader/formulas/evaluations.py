@@ -8,7 +8,7 @@ from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.latex.reader.cursor import Tokens, pull, shown, split, texts
-from symcalc.latex.reader.formulas import fields, lookup
+from symcalc.latex.reader.formulas import derivatives, fields, lookup
 from symcalc.latex.reader.formulas.context import DIFFERENTIALS
 from symcalc.latex.reader.scope import Name, written_name
 from symcalc.latex.reader.suggestions import Undeclared
@@ -45,7 +45,11 @@ def evaluated(p: Parser, group: Token, scripts: Tokens) -> Expr:
     if declared is not None and declared != u and not _mentions(group, name):
         raise Unreadable(group, f"{shown(ends[0][0])} is no variable of this formula")
     first = len(p.denominators)
-    with p.setting(bound={**p.bound, name: u}), p.domains_at(u, points):
+    is_derivative = texts(group.parts[0][:1]) == [r"\frac"] and derivatives.is_derivative(
+        p, group.parts[0][0]
+    )
+    # A derivative keeps its formula whole, so no root or logarithm in it is lost.
+    with p.setting(bound={**p.bound, name: u}), p.domains_at(u, [] if is_derivative else points):
         body = p.inside(group)
     conditions = p.denominators[first:]
     p.denominators[first:] = [tm.substitute(d, {u: point}) for d in conditions for point in points]
