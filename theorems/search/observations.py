@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from itertools import product
 from typing import Any
 
 from sympy import Expr
@@ -16,8 +18,8 @@ from symcalc.kernel.fact import Fact
 from symcalc.kernel.infer import establish
 from symcalc.model import filtrations
 from symcalc.model.model import Model
-from symcalc.terms import Filtration, Has, Process, Property
-from theorems.lemmas.filtering import estimate, less_drift, projected_bracket, projected_drift
+from symcalc.terms import Filtration, Has, Process
+from theorems.lemmas.filtering import estimate, projected_bracket, projected_drift
 from theorems.rules.conditionally_normal import conditionally_normal
 from theorems.rules.filtering import (
     drift_rate,
@@ -43,20 +45,23 @@ def is_about_observations(model: Model, claim: tm.Statement) -> bool:
 def with_filters(model: Model, *terms: Any) -> Model:
     """The model, knowing the innovations of each filtration of observations, and the drift and the
     brackets with the observations of each conditional mean that moves in the terms."""
-    model = background.with_compensators(model).assuming()
+    model = background.with_compensators(model)
+    # Facts that do not rest on each other are found in one model, which shares its answers.
+    found: list[Fact] = []
+    paths: list[tm.Statement] = []
     for stated in model.stated(tm.Generated):
         seen, ctx = stated.filtration, infer.context(model)
-        observed = ctx.traced(lambda ctx=ctx, seen=seen: observations(ctx, seen))[0]  # type: ignore[misc]
-        for process in observed:
-            model.know(_drift(model, seen, process))
-        model.know(establish(model, tm.TrivialStart(seen), observed_continuity))
-        for signal in dict.fromkeys(x for term in terms for x in _signals(model, term, seen)):
-            model.know(_drift(model, seen, signal))
-            steady = Has(estimate(signal, seen), Property.CONTINUOUS)
-            model.know(establish(model, steady, observed_continuity))
-            model.know(*(_bracket(model, seen, signal, process) for process in observed))
+        observed = ctx.traced(partial(observations, ctx, seen))[0]
+        signals = dict.fromkeys(x for term in terms for x in _signals(model, term, seen))
+        found += [_drift(model, seen, process) for process in (*observed, *signals)]
+        found += [_bracket(model, seen, *pair) for pair in product(signals, observed)]
+        paths += [tm.TrivialStart(seen), *(Has(estimate(x, seen), "continuous") for x in signals)]
+        for signal in signals:
             with suppress(Refusal):
-                model.know(_idempotent(model, seen, signal))
+                found.append(_idempotent(model, seen, signal))
+    model = model.assuming()
+    model.know(*found)
+    model.know(*[establish(model, claim, observed_continuity) for claim in paths])
     return model
 
 
@@ -108,16 +113,11 @@ def _rates(model: Model, seen: Filtration, *processes: Process) -> tuple[Filtrat
 
 def _drift(model: Model, seen: Filtration, signal: Process) -> Fact:
     home, (rate,) = _rates(model, seen, signal)
-    fair = establish(model, Has(less_drift(signal, rate), "martingale", home), zero_drift)
-    return projected_drift.at(model, None, fair, F=home, K=seen, X=signal, g=rate)
+    return projected_drift.at(model, None, zero_drift, F=home, K=seen, X=signal, g=rate)
 
 
 def _bracket(model: Model, seen: Filtration, signal: Process, observed: Process) -> Fact:
     processes = signal, observed, tm.path(lambda t: signal(t) * observed(t))
     home, rates = _rates(model, seen, *processes)
-    fair = (
-        establish(model, Has(less_drift(*pair), "martingale", home), zero_drift)
-        for pair in zip(processes, rates, strict=True)
-    )
     names = dict(zip("XYghk", (signal, observed, *rates), strict=True))
-    return projected_bracket.at(model, None, *fair, F=home, K=seen, **names)
+    return projected_bracket.at(model, None, zero_drift, F=home, K=seen, **names)
