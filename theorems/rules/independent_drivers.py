@@ -40,6 +40,12 @@ def _drivers(ctx: Context, node: Basic, seen: set[Named]) -> set[Named] | None:
     return None if None in found else set().union(*filter(None, found))
 
 
+def _require_mean(ctx: Context, value: Expr) -> None:
+    """By Tonelli's theorem, a variable of one sign need not be integrable."""
+    if not growth.integrable(ctx, value) and not order.direction(ctx, value):
+        growth.require_integrable(ctx, value, P)
+
+
 @rewrite(Expectation, "functions of independent Brownian motions", KARATZAS_SHREVE)
 def independent_drivers(ctx: Context, node: Expectation) -> Expr | None:
     """A strong solution is a function of the paths that drive it. Functions of two uncorrelated
@@ -65,8 +71,7 @@ def independent_drivers(ctx: Context, node: Expectation) -> Expr | None:
     first = Mul(*(factor for factor, drivers in made_of.items() if drivers & group))
     parts = first, node.body / first
     for part in parts:
-        if not order.direction(inner, part):
-            growth.require_integrable(inner, part, P)
+        _require_mean(inner, part)
     return Mul(*(Expectation(part, *node.args[1:]) for part in parts))
 
 
@@ -87,8 +92,7 @@ def average_out(ctx: Context, node: Expectation, value: tm.Value) -> Expr | None
     others = _drivers(inner, body, set())
     if others is None or any(processes.correlation(inner, motion, x) != 0 for x in others):
         raise Refusal(f"the rest of {node.body} is not known to be independent of {value}")
-    if not order.direction(inner, node.body):
-        growth.require_integrable(inner, node.body, P)
+    _require_mean(inner, node.body)
     try:
         mean = NormalLaw(inner, (z,), lambda *_: end).mean(nf.normal(inner, body))
     except NotGaussian:

@@ -126,7 +126,7 @@ def signed_drift(
     if claim.op == "=":
         if not found.drift.vanishes(along):
             raise Refusal(f"{process} has a drift")
-    elif not has_sign(ito.after_start(along, u), found.drift, sign):
+    elif not _moves_one_way(ito.after_start(along, u), found.drift, sign):
         raise Refusal(f"the drift of {process} is not known to have the right sign")
     elif order.nonnegative(along, -sign * value):
         return True
@@ -136,3 +136,11 @@ def signed_drift(
     if trend != 0:
         growth.require_integrable(inner, process(end), measure)
     return True
+
+
+def _moves_one_way(ctx: Context, trend: ito.Change, sign: int) -> bool:
+    """A rule that was named for the sign of the rate goes before the solver, which is slow."""
+    if set(trend.flow) == {ito.CLOCK} and trend.jump == 0:
+        if judge.by_rule(ctx, Relation(0, "<=", sign * trend.flow[ito.CLOCK])):
+            return True
+    return has_sign(ctx, trend, sign)

@@ -6,6 +6,7 @@ from sympy import Expr, S, exp, sqrt
 
 from derivations import result
 from symcalc import F, Fact, Has, Model, always, d, equal, establish
+from symcalc.kernel.infer import instantiate
 from symcalc.terms import Named, Process
 from theorems.rules.differentials import unique_solution
 from theorems.rules.martingales import bayes_criterion, zero_drift
@@ -14,7 +15,6 @@ from theorems.rules.martingales import bayes_criterion, zero_drift
 @result(
     "gooddeal.exchange_kernel",
     source="Murgoci, Essays in Mathematical Finance, Ch. 2, Prop. 3.3",
-    partial="the extremes of the free entry, which are as in gooddeal.structural_kernel",
 )
 def exchange_kernel(m: Model) -> dict[str, Fact]:
     """The stocks fix two entries of the kernel. A stock as numeraire adds its volatility."""
@@ -47,7 +47,16 @@ def exchange_kernel(m: Model) -> dict[str, Fact]:
     L, L2 = geometric("L", 0, phi), geometric("L2", 0, psi)
     Q, Q2 = m.measure("Q", L), m.measure("Q2", L2)
     density = always(lambda u: equal(L2(u), L(u) * second(u) * exp(-r * u)))
+
+    # The free entry is extreme where the kernel has its full size, whatever the other two are.
+    k, n = Model(), m.assuming()
+    x, used, C = k.constants("x y C")
+    k.assume(used + x**2 <= C**2)
+    room, images = sqrt(C**2 - used), {x: phi3, used: phi[0] ** 2 + phi[1] ** 2}
+    n.assume(images[used] + phi3**2 <= n.constant("C") ** 2)
     return {
+        "greatest free entry": instantiate(n, establish(k, x <= room), images),
+        "least free entry": instantiate(n, establish(k, x >= -room), images),
         "first stock": steady(first, r, Q),
         "second stock": steady(second, r, Q),
         "assets": steady(Y, mu + dot(loadings, phi), Q),

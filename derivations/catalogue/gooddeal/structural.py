@@ -3,59 +3,68 @@
 from sympy import Expr, Max, exp, sqrt
 
 from derivations import result
-from derivations.catalogue.vulnerable.calls import call_price, market, paid
+from derivations.catalogue.gooddeal.comparison import monotone, other_kernels, scaled
+from derivations.catalogue.vulnerable.barrier import barrier_market, barrier_price
+from derivations.catalogue.vulnerable.calls import call_price, market
 from derivations.catalogue.vulnerable.exchange import constants, exchange_price
-from symcalc import E, F, Fact, Has, Model, always, calculate, d, equal, establish, integral
-from symcalc.kernel.infer import instantiate
-from symcalc.terms import Relation, path
-from theorems import Quantity, quantity, solve
-from theorems.rules.conditioning import monotonicity
+from symcalc import F, Fact, Has, Model, always, d, equal, establish, integral
+from symcalc.terms import ForAll, path
+from theorems import Quantity, hjb, quantity
 from theorems.rules.martingales import bayes_criterion, zero_drift
 
 
 @result(
     "gooddeal.structural_kernel",
     source="Murgoci, Essays in Mathematical Finance, Ch. 2, Prop. 3.1",
-    partial="the HJB equation; the drift of the assets is optimised, and the payoff shown to rise"
-    " with them",
 )
 def structural_kernel(m: Model) -> dict[str, Fact]:
-    """The drifts of the writer's assets under a martingale measure with a bounded kernel."""
-    t, (r, alpha, mu, rho) = m.t, m.constants("r alpha mu rho")
-    gamma, sigma, C, _ = m.constants("gamma sigma C D", positive=True)
+    """A price that rises with the writer's assets is extreme at the kernels of full size."""
+    (t, T), (r, rho), (W1, W2) = m.times("t <= T"), m.constants("r rho"), m.brownians("W1 W2")
+    (alpha, mu), (gamma, sigma, room) = (
+        [m.function(x) for x in ("alpha", "mu")],
+        [m.function(x, positive=True) for x in ("gamma", "sigma", "y")],
+    )
     m.assume(rho > -1, rho < 1)
-    h, own = m.define("h", (r - alpha) / gamma), sqrt(1 - rho**2)
+    h, own = m.define("h", lambda u: (r - alpha(u)) / gamma(u)), sqrt(1 - rho**2)
+    stock = m.sde("S", lambda x: x(t) * (alpha(t) * d(t) + gamma(t) * d(W1)))
+    Y = m.sde("Y", lambda x: x(t) * (mu(t) * d(t) + sigma(t) * (rho * d(W1) + own * d(W2))))
+
+    # The stock fixes the first entry of the kernel, which leaves the room y for the second.
+    phi, V = m.process("phi", "predictable", cadlag=False), m.function("V", "tsy")
+    v, rate = (
+        path(lambda u: V(u, stock(u), Y(u))),
+        path(lambda u: mu(u) + sigma(u) * (rho * h(u) + own * phi(u))),
+    )
+    m.assume(Y(0) > 0, always(lambda u: phi(u) ** 2 <= room(u) ** 2))
+    Q = m.measure("Q", m.sde("L", lambda x: x(t) * (h(t) * d(W1) + phi(t) * d(W2)), start=1))
+    for W, kernel in (W1, h), (W2, phi):
+        noise = Has(lambda u, W=W, k=kernel: W(u) - integral(k, 0, u), "local martingale", F, Q)
+        m.know(establish(m, noise, bayes_criterion, zero_drift))
+    steady = {
+        "stock": lambda u: exp(-r * u) * stock(u),
+        "assets": lambda u: exp(-integral(rate, 0, u)) * Y(u),
+    }
+    parts = {
+        k: establish(m, Has(X, "local martingale", F, Q), zero_drift) for k, X in steady.items()
+    }
+    slope = m.function("Delta", "tsy", nonnegative=True)
+    m.assume(always(lambda u: equal(v(u).partial(2), slope(u, stock(u), Y(u)))))
+    for name, sign in ("upper", 1), ("lower", -1):
+        options = {"subject_to": [phi(t) ** 2 <= room(t) ** 2], "guess": [sign * room(t)]}
+        problem = hjb(m, lambda u: exp(-r * u) * v(u), [phi], F, Q, minimise=sign < 0, **options)
+        solved = ForAll(t, equal(problem.best.value, 0), 0, T)
+        parts[f"{name} drift"] = problem.best.bound
+        parts |= {f"{name}: {k}": fact for k, fact in problem.verify(T, solved).items()}
 
     n = m.assuming()
-    (W1, W2), phi1, phi2 = n.brownians("W1 W2"), n.process("phi1"), n.process("phi2")
-    stock = n.sde("S", lambda x: x(t) * (alpha * d(t) + gamma * d(W1)))
-    Y = n.sde("Y", lambda x: x(t) * (mu * d(t) + sigma * (rho * d(W1) + own * d(W2))))
-    Q = n.measure("Q", n.sde("L", lambda x: x(t) * (phi1(t) * d(W1) + phi2(t) * d(W2)), start=1))
-    parts = {}
-    for X, rate in (
-        (stock, lambda u: alpha + gamma * phi1(u)),
-        (Y, lambda u: mu + sigma * (rho * phi1(u) + own * phi2(u))),
-    ):
-        rest = path(lambda t, X=X, rate=rate: X(t) - integral(lambda u: X(u) * rate(u), 0, t))  # type: ignore[misc]
-        parts[f"drift of {X.name}"] = establish(
-            n, Has(rest, "local martingale", F, Q), bayes_criterion, zero_drift
-        )
-
-    phi, y, z = m.constants("phi y z")
-    m.constant("beta", between=(0, 1))
-    m.assume(h**2 + phi**2 <= C**2, y <= z, y > 0)
-    drift, room = path(lambda x: mu + sigma * (rho * h + own * x)), sqrt(C**2 - h**2)
-    k = Model()
-    x, w, a = k.constant("x"), k.constant("w", nonnegative=True), k.constant("a", positive=True)
-    k.assume(x**2 <= w**2)
-    scaled = establish(k, a * x <= a * w)
-    up, down = (instantiate(m, scaled, {x: s * phi, w: room, a: sigma * own}) for s in (1, -1))
-    return {
-        "greatest drift": establish(m, drift(phi) <= drift(room), up),
-        "least drift": establish(m, drift(phi) >= drift(-room), down),
-        "monotone payoff": establish(m, paid(m, y) <= paid(m, z)),
-        **parts,
-    }
+    (_, low, high), G, claim = (
+        n.constants("D y1 y2", positive=True),
+        n.variable("G", positive=True),
+        n.variable("Psi"),
+    )
+    n.constant("beta", between=(0, 1))
+    n.assume(claim >= 0, low <= high)
+    return parts | {"monotone": monotone.at(n, X=low * G, Y=high * G, c=exp(-r * T))}
 
 
 def _extreme_call(m: Model, sign: int) -> dict[str, Fact | Quantity]:
@@ -69,27 +78,12 @@ def _extreme_call(m: Model, sign: int) -> dict[str, Fact | Quantity]:
         rho, h = m.names["rho"], (m.names["r"] - alpha(u)) / m.names["gamma"](u)
         return mu(u) + m.names["sigma"](u) * (rho * h + sign * sqrt(1 - rho**2) * sqrt(room(u)))
 
-    stock, Y = market(m, drift)
+    stock, _ = market(m, drift)
     m.assume(always(lambda u: room(u) >= 0))
     price = call_price(m)
-
-    n, op = m.assuming(), "<=" if sign > 0 else ">="
-    t, T, r, K, sigma, W = (m.names[x] for x in ("t", "T", "r", "K", "sigma", "W2"))
-    short = n.process("epsilon", "nonnegative", cadlag=False)
-    X = n.sde(
-        "X", lambda x: x(t) * ((drift(t) - sign * short(t)) * d(t) + sigma(t) * d(W)), start=Y(0)
-    )
-    lost = establish(
-        n, equal(X(T), Y(T) * exp(-sign * integral(short, 0, T))), solve(n, X), solve(n, Y)
-    )
-    final = calculate(n, X(T)).then(lost)
-    ordered = (final.at_most if sign > 0 else final.at_least)(Y(T)).done()
-    other = exp(-r * T) * E(Max(stock(T) - K, 0) * paid(m, X(T)))
-    compared = establish(n, Relation(other, op, price.left), monotonicity, ordered)
-    return {
-        "bound": quantity(m, price),
-        "other kernels": calculate(n, other).then(compared).then(price).done(),
-    }
+    call = Max(stock(m.names["T"]) - m.names["K"], 0)
+    others = other_kernels(m, price, call, drift, m.names["W2"], sign)
+    return {"bound": quantity(m, price), "other kernels": others}
 
 
 @result("gooddeal.call_upper", source="Murgoci, Essays in Mathematical Finance, Ch. 2, Prop. 3.2")
@@ -107,9 +101,8 @@ def call_lower(m: Model) -> dict[str, Fact | Quantity]:
 @result(
     "gooddeal.exchange_lower",
     source="Murgoci, Essays in Mathematical Finance, Ch. 2, Prop. 3.4",
-    partial="that no kernel gives less than the one with the least drift of the writer's assets",
 )
-def exchange_lower(m: Model) -> Quantity:
+def exchange_lower(m: Model) -> dict[str, Fact | Quantity]:
     """The lower bound of a vulnerable exchange option."""
     constants(m)
     (alpha1, alpha2, mu), C = m.constants("alpha1 alpha2 mu"), m.constant("C", nonnegative=True)
@@ -124,4 +117,33 @@ def exchange_lower(m: Model) -> Quantity:
     phi3, drift = -sqrt(C**2 - phi1**2 - phi2**2), m.constant("m")
     least = mu + sigma * (r13 * phi1 + k * phi2 + sqrt(1 - r13**2 - k**2) * phi3)
     m.assume(equal(drift, least))
-    return quantity(m, exchange_price(m, drift))
+    price, T = exchange_price(m, drift), m.names["T"]
+    option = Max(m.names["X1"](T) - m.names["X2"](T), 0)
+    others = other_kernels(m, price, option, drift, m.names["W3"], -1)
+    return {"bound": quantity(m, price), "other kernels": others}
+
+
+@result(
+    "gooddeal.down_out_bounds",
+    source="Murgoci, Essays in Mathematical Finance, Ch. 2, Lemma 3.2",
+    partial="payoffs other than the call",
+)
+def down_out_bounds(m: Model) -> dict[str, Fact | Quantity]:
+    """The bounds of a vulnerable down-and-out call, for any correlation. The first is the lower."""
+    call, (alpha, mu), C = (
+        barrier_market(m),
+        m.constants("alpha mu"),
+        m.constant("C", nonnegative=True),
+    )
+    r, gamma, sigma, rho = (m.names[x] for x in ("r", "gamma", "sigma", "rho"))
+    h = m.define("h", (r - alpha) / gamma)
+    m.assume(h**2 <= C**2)
+    parts: dict[str, Fact | Quantity] = {}
+    for name, sign in ("lower", -1), ("upper", 1):
+        room = sign * sqrt(1 - rho**2) * sqrt(C**2 - h**2)
+        drift = m.define(f"m_{name}", mu + sigma * (rho * h + room))
+        assets, price = barrier_price(m, drift)
+        parts[name], n = quantity(m, price), m.assuming()
+        short = n.process("epsilon", "nonnegative", cadlag=False)
+        parts[f"{name}: other kernels"] = scaled(n, call, assets, short, sign)
+    return parts

@@ -1,19 +1,52 @@
-"""The backward equation of exponential utility, for strategies that react to default."""
+"""Exponential utility with a stock that jumps at default, where trading stops."""
 
 from sympy import Expr, Min, exp, log
 
 from derivations import result
-from symcalc import Fact, Model, calculate, equal, establish
-from symcalc.terms import Derivative, fresh
+from symcalc import Fact, Has, Model, calculate, d, equal, establish, indicator, integral
+from symcalc.terms import Derivative, fresh, path
 from symcalc.terms.roots import Root
-from theorems import Quantity, quantity
+from theorems import Quantity, optimise, quantity
+from theorems.rules.martingales import zero_drift
+from theorems.search.background import with_compensators
+
+
+def _rate(m: Model, pi: Expr, x: Expr, J: Expr, Jx: Expr, h: Expr) -> Expr:
+    """The relative drift of exp(-rho V - J), but for the terms in J_t and J_xx."""
+    nu, phi, sigma, gamma, rho = (m.names[x] for x in ("nu", "phi", "sigma", "gamma", "rho"))
+    exposure = rho * pi + x * Jx
+    jump = gamma * (exp(J - rho * h - rho * pi * phi) - 1)
+    return sigma**2 * exposure**2 / 2 - exposure * (nu - phi * gamma) + jump
+
+
+def _drift(m: Model) -> Fact:
+    """Under any amount pi in the stock, for the value function j and the recovery g."""
+    t, nu, phi, sigma, gamma, rho = (
+        m.names[x] for x in ("t", "nu", "phi", "sigma", "gamma", "rho")
+    )
+    tau, W, j, g = m.cox_time(gamma), m.brownian("W"), m.function("j", "tx"), m.function("g", "x")
+    full, pi = m.enlargement("G", tau), m.process("pi", "predictable", cadlag=False)
+
+    # Before default the stock and wealth follow these equations.
+    returns = (nu - phi * gamma) * d(t) + sigma * d(W)
+    Z, V = m.sde("Z", lambda Z: Z(t) * returns), m.sde("V", lambda _: pi(t) * returns)
+    early = path(lambda u: indicator(u < tau) * exp(-rho * V(u) - j(u, Z(u))))
+    final = path(lambda u: exp(-rho * (V(u) + phi * pi(u) + g(Z(u) * (1 + phi)))))
+
+    def rate(u: Expr) -> Expr:
+        J = j(u, Z(u))
+        own = J.partial(0) + (sigma * Z(u)) ** 2 * J.partial(1).partial(1) / 2
+        return early(u) * (_rate(m, pi(u), Z(u), J, J.partial(1), g(Z(u) * (1 + phi))) - own)
+
+    H = path(lambda u: indicator(tau <= u))
+    rest = path(lambda u: early(u) + integral(final, 0, u, H) - integral(rate, 0, u))
+    return establish(with_compensators(m), Has(rest, "local martingale", full), zero_drift)
 
 
 @result(
     "indifference.entropy_hjb",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Lemma 3.4",
-    partial="the duality with entropy; the two HJB equations are the starting point, and the "
-    "amount is given by their first-order conditions",
+    partial="the verification, and the duality with entropy beyond their equal equations",
 )
 def entropy_hjb(m: Model) -> dict[str, Fact | Quantity]:
     """The best amount in a stock that jumps at default, from the kernel of least entropy."""
@@ -37,17 +70,15 @@ def entropy_hjb(m: Model) -> dict[str, Fact | Quantity]:
     def amount(k: Expr) -> Expr:
         return (nu + phi * gamma * k - sigma**2 * x * Jx) / (rho * sigma**2)
 
-    def drift(pi: Expr) -> Expr:
-        """The terms that depend on the amount, in the relative drift of exp(-rho V - J)."""
-        noise = sigma**2 * (rho * pi + x * Jx) ** 2 / 2
-        return noise - rho * pi * (nu - phi * gamma) + gamma * exp(J - rho * h - rho * pi * phi)
-
-    # The first-order condition for the amount holds wherever that for the kernel does.
-    residual = exp(c - a * (1 + k)) - (1 + k)
-    primal = establish(n, equal(Derivative(y, drift(y), amount(k)), -rho * phi * gamma * residual))
+    # At the best kernel, the least drift over all amounts is minus the cost of that kernel.
+    n.assume(equal(c, a * (1 + k) + log(1 + k)))
+    pi = n.constant("pi")
+    primal = optimise(n, _rate(m, pi, x, J, Jx, h), [pi], minimise=True, guess=[amount(k)])
+    least = calculate(n, primal.bound.left).then(primal.bound).equals(-cost(k))
     best = amount(exp(Root(y, a * exp(y) + y - c, Min(c - a, 0) - 1, c + 1)) - 1)
     return {
         "amount": quantity(m, calculate(m, m.define("pi_star", best)).equals(best).done()),
         "slope in the kernel": slope,
-        "slope in the amount": primal,
+        "least drift": least.done(),
+        "drift": _drift(m.assuming()),
     }

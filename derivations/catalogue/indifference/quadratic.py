@@ -1,62 +1,80 @@
-"""Quadratic hedging of a survival claim."""
+"""Quadratic hedging with strategies that see default."""
 
-from sympy import Expr, exp
+from sympy import Expr, Min, exp
 
 from derivations import result
-from symcalc import E, Fact, Model, calculate, d, equal, establish, indicator, integral
-from symcalc.kernel.infer import instantiate
-from symcalc.terms import Process, path
-from theorems import Quantity, quantity
-from theorems.rules.conditioning import monotonicity
-from theorems.rules.martingales import terminal_value
+from symcalc import E, Fact, Model, P, calculate, d, equal, establish, indicator, integral
+from symcalc.terms import Named, Path, Process, path
+from theorems import Quantity, hjb, quantity
+from theorems.lemma import Lemma
+from theorems.rules.optimality import signed_drift
 from theorems.search.background import with_compensators
 
 
-def _tracking(m: Model, name: str, feedback: bool) -> tuple[Expr, Process, Fact]:
-    """The final error of wealth, its distance from the best hedge, and their mean squares."""
-    t, T, v, theta, gamma, tau, W = (
-        m.names[x] for x in ("t", "T", "v", "theta", "gamma", "tau", "W")
+def hedged_claim(m: Model) -> tuple[Named, Process, Expr]:
+    """Any wealth, the price of any claim under the martingale measure, and the risk that stays."""
+    t, T, theta, gamma, tau, W = (m.names[x] for x in ("t", "T", "theta", "gamma", "tau", "W"))
+    full, W_Q = m.filtrations["G"], m.define("W_Q", lambda u: W(u) + theta * u)
+    M = m.define("M", lambda u: indicator(tau <= u) - integral(gamma, 0, Min(u, tau)))
+    z, slope, jump = (
+        m.process(x, "predictable", filtration=full, cadlag=False)
+        for x in ("z", "x_hat", "x_tilde")
     )
-    full, a = m.filtrations["G"], path(lambda u: exp(-(theta**2) * (T - u)))
-    q = path(lambda u: exp(-integral(gamma, u, T)))
-    X = path(lambda u: indicator(u < tau) * q(u))
-    if feedback:
-        V = m.sde(
-            name, lambda V: -theta * (V(t) - X(t)) * (theta * d(t) + d(W)), start=v, filtration=full
-        )
-        stray = path(0)
-    else:
-        z = m.process("z", "predictable", filtration=full, cadlag=False)
-        V = m.sde(name, lambda _: z(t) * (theta * d(t) + d(W)), start=v, filtration=full)
-        stray = path(lambda u: z(u) + theta * (V(u) - X(u)))
-    loss = path(lambda u: integral(lambda s: a(s) * stray(s) ** 2, 0, u))
-    rest = path(lambda u: integral(lambda s: a(s) * gamma(s) * q(s), u, T))
-    J = path(lambda u: a(u) * (V(u) - X(u)) ** 2 + X(u) * rest(u) - loss(u))
-    gap, n = V(T) - indicator(T < tau), with_compensators(m.assuming(t <= T))
-    steady = instantiate(m, establish(n, equal(E(J(T), full(t)), J(t)), terminal_value), {t: 0})
-    mean = calculate(m, E(gap**2 - loss(T))).then(steady)
-    return gap, stray, mean.equals(a(0) * (v - q(0)) ** 2 + q(0) * rest(0)).done()
+    X = m.sde(
+        "X", lambda _: slope(t) * d(W_Q) + jump(t) * d(M), start=m.constant("x"), filtration=full
+    )
+    rate = path(lambda u: exp(-(theta**2) * (T - u)) * gamma(u) * jump(u) ** 2 * indicator(u < tau))
+    V = m.sde("V", lambda _: z(t) * d(W_Q), start=m.names["v"], filtration=full)
+    return V, X, integral(rate, 0, t)
+
+
+def _tracking(m: Model) -> dict[str, Fact]:
+    """The least mean square error against the claim plus a constant c."""
+    T, (v, theta), _ = m.constant("T", positive=True), m.constants("v theta"), m.brownian("W")
+    full = m.enlargement("G", m.cox_time(m.process("gamma", "nonnegative", cadlag=False)))
+    (V, X, risk), t = hedged_claim(m), m.t
+    risk, a = Path(t, risk), path(lambda u: exp(-(theta**2) * (T - u)))
+    c = m.constant("c")
+    best = m.names["x_hat"](t) - theta * (V(t) - X(t) - c)
+    gain = path(lambda u: a(u) * (V(u) - X(u) - c) ** 2 - risk(u))
+    problem = hjb(m, gain, [m.names["z"]], full, minimise=True, guess=[best])
+    start, parts = a(0) * (v - m.names["x"] - c) ** 2, {}
+    for name, fact in problem.verify(T, start=0).items():
+        n = m.assuming(*fact.scope)
+        parts[name] = calculate(n, E(gain(T))).then(fact).equals(start).done()
+    return parts
+
+
+tracking = Lemma(_tracking, "indifference.quadratic_full")
 
 
 @result(
     "indifference.quadratic_full",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Prop. 3.5",
-    partial="claims other than survival under a deterministic intensity",
 )
 def quadratic_full(m: Model) -> dict[str, Fact | Quantity]:
-    """The least mean square error in hedging a survival claim, with default in view."""
-    T, (_, theta) = m.constant("T", positive=True), m.constants("v theta")
-    m.brownian("W")
-    m.enlargement("G", m.cox_time(m.function("gamma", nonnegative=True)))
-    n = m.assuming()
-    gap, stray, other = _tracking(n, "V", feedback=False)
-    k = n.assuming()
-    Y = k.process("Y", filtration=k.filtrations["G"], cadlag=False)
-    sign = establish(
-        k, E(integral(lambda u: exp(-(theta**2) * (T - u)) * Y(u) ** 2, 0, T)) >= 0, monotonicity
+    """The least mean square error in hedging a claim, and its value for a survival claim."""
+    t, T, (v, theta), W = (
+        m.t,
+        m.constant("T", positive=True),
+        m.constants("v theta"),
+        m.brownian("W"),
     )
-    error = calculate(n, E(gap**2)).at_least(other.left, instantiate(n, sign, {Y: stray}))
+    tau = m.cox_time(gamma := m.function("gamma", nonnegative=True))
+    full, a = m.enlargement("G", tau), path(lambda u: exp(-(theta**2) * (T - u)))
+    q = path(lambda u: exp(-integral(gamma, u, T)))
+    X = path(lambda u: indicator(u < tau) * q(u))
+    V = m.sde(
+        "V_star", lambda V: -theta * (V(t) - X(t)) * (theta * d(t) + d(W)), start=v, filtration=full
+    )
+    rest = path(lambda u: integral(lambda s: a(s) * gamma(s) * q(s), u, T))
+    J = path(lambda u: a(u) * (V(u) - X(u)) ** 2 + X(u) * rest(u))
+    steady = establish(
+        with_compensators(m), equal(E(J(T)), J(0)), signed_drift(J, T, full(0), P, "=")
+    )
+    error = calculate(m, E((V(T) - indicator(T < tau)) ** 2)).then(steady)
+    error = error.equals(a(0) * (v - q(0)) ** 2 + q(0) * rest(0))
     return {
-        "least error": quantity(m, _tracking(m, "V_star", feedback=True)[2]),
-        "bound": error.then(other).done(),
+        "least error": quantity(m, error.done()),
+        **{x: tracking.fact(x) for x in ("bound", "attained")},
     }

@@ -1,8 +1,9 @@
 """The least variance for a target mean, and what a claim that cannot be hedged does to it."""
 
-from sympy import Expr, Max, Min, exp, sqrt
+from sympy import Expr, Max, Min, S, exp, sqrt
 
 from derivations import result
+from derivations.catalogue.meanvariance.claims import with_a_claim
 from symcalc import (
     E,
     F,
@@ -105,13 +106,13 @@ def optimal_strategy(m: Model) -> dict[str, Fact]:
 @result(
     "meanvariance.claim_price_reference",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Props. 2.4 to 2.6",
-    partial="claims other than the bond; the least variance with the claim is the starting point",
 )
 def claim_price_reference(m: Model) -> dict[str, Fact | Quantity]:
     """The most that can be paid for a bond without raising the least variance."""
     (target, v, theta), (T, L) = m.constants("d v theta"), m.constants("T L", positive=True)
     delta, gamma = m.constant("delta", between=(0, 1)), m.function("gamma", nonnegative=True)
     m.assume(target > v, Relation(theta, "!=", 0))
+    general = with_a_claim(m.assuming(), lambda k: (target, v - k.constant("p"), S.One))
     tau, q = m.cox_time(gamma), exp(-integral(gamma, 0, T))
     X = L * (delta + (1 - delta) * indicator(T < tau))
     alive = prove(m, equal(probability(T < tau), q))
@@ -144,13 +145,13 @@ def claim_price_reference(m: Model) -> dict[str, Fact | Quantity]:
         "price": quantity(m, calculate(m, first.left).then(first).then(second).done()),
         "acceptable": cheap.done(),
         "too dear": dear,
+        **general,
     }
 
 
 @result(
     "meanvariance.optimal_allocation",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Prop. 2.11",
-    partial="the least variance for a given amount in the claim is the starting point",
 )
 def optimal_allocation(m: Model) -> dict[str, Fact | Quantity]:
     """The amount in a defaultable claim that gives the least variance for a target return."""
@@ -171,10 +172,11 @@ def optimal_allocation(m: Model) -> dict[str, Fact | Quantity]:
         n.assuming(equal(Theta * nu * (v * gain - p * nu), p * risk)), equal(p, best)
     )
 
-    size = 1 / (exp(theta**2 * T) - 1)
+    size, plain = 1 / (exp(theta**2 * T) - 1), m.assuming()
     m.assume(equal(size * nu * (v * gain - m.constant("p") * nu), p * risk))
     return {
         "amount": quantity(m, instantiate(m, solved, {Theta: size})),
         "variance": establish(n, equal(variance(best), least)),
         "bound": establish(n, variance(p) >= least),
+        **with_a_claim(plain, lambda k: (v * (1 + gain), v - k.constant("p"), p)),
     }

@@ -3,19 +3,39 @@
 from sympy import Max, exp
 
 from derivations import result
-from symcalc import E, Fact, Has, Model, calculate, d, equal, establish, indicator, integral
+from derivations.catalogue.indifference.quadratic import hedged_claim, tracking
+from symcalc import E, Fact, Model, calculate, d, equal, establish, indicator, integral
 from symcalc.kernel.infer import apply_to_sides, instantiate
-from symcalc.terms import Relation, path
+from symcalc.terms import Integrable, P, Relation, path, substitute
 from theorems import Quantity, quantity
-from theorems.rules.martingales import terminal_value, zero_drift
+from theorems.rules.optimality import signed_drift
 from theorems.search.background import with_compensators
+
+
+def _any_strategy(m: Model) -> Fact:
+    """The least variance with a claim -X, for a mean e: the hedging error at the best level."""
+    T, theta, gamma, e = *(m.names[x] for x in ("T", "theta", "gamma")), m.constant("e")
+    V, X, risk = hedged_claim(m)
+    risk, final, worth = E(substitute(risk, {m.t: T})), V(T) - X(T), m.names["v"] - m.names["x"]
+    a = exp(-(theta**2) * T)
+    level = (e - a * worth) / (1 - a)
+    tracked = tracking.at(m, "bound", gamma=gamma, c=level)
+
+    k = Model()
+    U, R, (c, mean, low) = k.variable("U"), k.variable("R"), k.constants("c e b")
+    k.assume(Integrable(U**2, P), equal(E(U), mean), E((U - c) ** 2 - R) >= low)
+    general = establish(k, E((U - mean) ** 2) >= low + E(R) - (mean - c) ** 2)
+    m.assume(equal(E(final), e))
+    images = {U: final, R: risk.body, c: level, low: tracked.right}
+    bound = calculate(m, E((final - e) ** 2)).then(instantiate(m, general, images, tracked))
+    return bound.equals((e - worth) ** 2 / (exp(theta**2 * T) - 1) + risk).done()
 
 
 @result(
     "meanvariance.claim_variance_full",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Props. 2.7 and "
     "2.9, corrected",
-    partial="claims other than the bond, and the price; other strategies are compared by a drift",
+    partial="that the bound is attained, for claims other than the bond",
 )
 def claim_variance_full(m: Model) -> dict[str, Fact | Quantity]:
     """The variance of final wealth with the bond, when wealth is steered towards a level c."""
@@ -33,17 +53,7 @@ def claim_variance_full(m: Model) -> dict[str, Fact | Quantity]:
     rest = path(lambda u: at_risk(u) * integral(lambda s: a(s) * gamma(s) * at_risk(s), u, T))
     worth = v - p + L * delta + at_risk(0)
 
-    k = m.assuming()
-    z, level = k.process("z", "predictable", filtration=full, cadlag=False), k.constant("c")
-    Y = k.sde("Y", lambda _: z(t) * (theta * d(t) + d(W)), start=v - p, filtration=full)
-    off = path(lambda u: Y(u) + X(u) - level)
-    loss = path(lambda u: integral(lambda s: a(s) * (z(s) + theta * off(s)) ** 2, 0, u))
-    steady = Has(
-        lambda u: a(u) * off(u) ** 2 + indicator(u < tau) * rest(u) - loss(u),
-        "local martingale",
-        full,
-    )
-
+    plain = m.assuming()
     short = m.constant("h")
     c = worth + short / (1 - a(0))
     V = m.sde(
@@ -52,21 +62,22 @@ def claim_variance_full(m: Model) -> dict[str, Fact | Quantity]:
         start=v - p,
         filtration=full,
     )
-    gap, n = path(lambda u: V(u) + X(u) - c), with_compensators(m.assuming(t <= T))
-    moments = []
-    for J in (
-        path(lambda u: a(u) * gap(u)),
-        path(lambda u: a(u) * gap(u) ** 2 + indicator(u < tau) * rest(u)),
-    ):
-        found = instantiate(m, establish(n, equal(E(J(T), full(t)), J(t)), terminal_value), {t: 0})
-        moments.append(calculate(m, E(J(T))).then(found).done())
-    first, second = moments
-    mean = (
-        calculate(m, first.left + c)
-        .then(apply_to_sides(m, first, lambda x: x + c))
-        .equals(worth + short)
+    gap, n = path(lambda u: V(u) + X(u) - c), with_compensators(m)
+    moments = [
+        establish(n, equal(E(J(T)), J(0)), signed_drift(J, T, full(0), P, "="))
+        for J in (
+            path(lambda u: a(u) * gap(u)),
+            path(lambda u: a(u) * gap(u) ** 2 + indicator(u < tau) * rest(u)),
+        )
+    ]
+    (first, second), final = (
+        moments,
+        m.define("U", V(T) + L * (delta + (1 - delta) * indicator(T < tau))),
     )
-    variance = calculate(m, second.left - first.left**2)
+    mean = (
+        calculate(m, E(final)).then(apply_to_sides(m, first, lambda x: x + c)).equals(worth + short)
+    )
+    variance = calculate(m, E((final - c) ** 2) - E(final - c) ** 2)
     variance = variance.then(apply_to_sides(m, second, lambda x: x - first.left**2))
     variance = variance.then(apply_to_sides(m, first, lambda x: second.right - x**2))
     variance = variance.equals(short**2 / (exp(theta**2 * T) - 1) + rest(0))
@@ -77,5 +88,5 @@ def claim_variance_full(m: Model) -> dict[str, Fact | Quantity]:
             m, calculate(m, variance.start).then(variance.done()).equals(least).done()
         ),
         "mean": mean.done(),
-        "other strategies": establish(with_compensators(k), steady, zero_drift),
+        "other strategies": _any_strategy(plain),
     }

@@ -3,16 +3,14 @@
 from sympy import Expr, exp
 
 from derivations import result
-from derivations.catalogue.dependent.kusuoka_intensities import looping_defaults
-from symcalc import Fact, Model, calculate, equal, establish, indicator
+from derivations.catalogue.dependent.kusuoka_intensities import looping
+from symcalc import E, Fact, Model, calculate, equal, establish, indicator
 from symcalc.kernel.infer import apply_to_sides
 from symcalc.terms import Derivative, Exprel, Relation, fresh, path
 from theorems import Quantity, quantity
-from theorems.lemma import Lemma
 from theorems.rules.antiderivatives import fundamental_theorem
+from theorems.rules.martingales import terminal_value
 from theorems.solvers.antiderivatives import antiderivative
-
-_looping = Lemma(looping_defaults, "replication.contagion_bond")
 
 
 def _survival(s: Expr, own: Expr, other: Expr, later: Expr) -> Expr:
@@ -21,7 +19,7 @@ def _survival(s: Expr, own: Expr, other: Expr, later: Expr) -> Expr:
 
 def _bond(m: Model) -> Fact:
     """The forward price of the bond of the first name."""
-    found = _looping.restate(m)["survival"]
+    found = looping.restate(m)["survival"]
     t, T, tau1, tau2, lam1, lam2, alpha1 = (
         m.names[x] for x in ("t", "T", "tau1", "tau2", "lam1", "lam2", "alpha1")
     )
@@ -50,12 +48,16 @@ def contagion_bond(m: Model) -> Quantity:
 @result(
     "replication.first_to_default_hedge",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, (1.38) to (1.45)",
-    partial="the forward prices of the bonds and of the claim are the starting point",
 )
 def first_to_default_hedge(m: Model) -> dict[str, Fact | Quantity]:
     """The holdings that match the value of a first-to-default claim and both of its jumps."""
-    (t, T), delta = m.times("t < T"), m.constant("delta")
-    lam1, lam2, alpha1, alpha2 = m.constants("lam1 lam2 alpha1 alpha2", positive=True)
+    bond, known = _bond(m), [looping.fact(f"intensity {i}") for i in "12"]
+    t, T, tau1, tau2, delta = *(m.names[x] for x in ("t", "T", "tau1", "tau2")), m.constant("delta")
+    lam1, lam2, alpha1, alpha2 = (m.names[x] for x in ("lam1", "lam2", "alpha1", "alpha2"))
+    both = E(indicator(T < tau1, T < tau2), m.filtrations["G"](t), m.measures["Q"])
+    chance = equal(both, indicator(t < tau1, t < tau2) * exp(-(lam1 + lam2) * (T - t)))
+    neither = establish(m, chance, terminal_value, *known)
+    m.assume(t < T)
     Y1 = m.define("Y1", lambda u: _survival(T - u, lam1, lam2, alpha1))
     Y2 = m.define("Y2", lambda u: _survival(T - u, lam2, lam1, alpha2))
     claim, s, u = path(lambda u: delta * (1 - exp(-(lam1 + lam2) * (T - u)))), T - t, fresh()
@@ -69,6 +71,8 @@ def first_to_default_hedge(m: Model) -> dict[str, Fact | Quantity]:
         "holding": quantity(
             m, calculate(m, phi1).equals(-delta * exp(-(lam1 + lam2) * s) / gap).done()
         ),
+        "bond": bond,
+        "no default": neither,
         "value": establish(m, equal(phi1 * Y1(t) + phi2 * Y2(t) + phi3, claim(t))),
         "default of 1": establish(m, equal(phi2 * after2 + phi3, delta)),
         "default of 2": establish(m, equal(phi1 * after1 + phi3, delta)),

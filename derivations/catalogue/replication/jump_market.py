@@ -1,7 +1,5 @@
 """Two assets that diffuse, and jump at default."""
 
-from typing import Any
-
 from sympy import Expr, Min, exp
 
 from derivations import result
@@ -62,49 +60,3 @@ def jump_market_emm(m: Model) -> dict[str, Fact | Quantity]:
         "jump kernel": establish(n, equal(kappa * rate, ((nu2 - r) * s1 - (nu1 - r) * s2) / Delta)),
         **parts,
     }
-
-
-@result(
-    "replication.pricing_pde",
-    source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Prop. 1.11",
-    partial="an intensity that depends on the assets, and a recovery paid at default",
-)
-def pricing_pde(m: Model) -> Fact:
-    """The drift of a discounted price is given by one operator before default, and one after."""
-    r = m.constant("r")
-    n, (Y1, Y2) = _market(m, "gamma", r, r)
-    tau, gamma, s1, s2, r1, r2 = (
-        n.names[x] for x in ("tau", "gamma", "sigma1", "sigma2", "rho1", "rho2")
-    )
-    before, after = (n.function(name, "txy") for name in ("v_tilde", "v_bar"))
-
-    def drift(u: Expr) -> Expr:
-        x, y = Y1(u), Y2(u)
-
-        def L(v: Any) -> Expr:
-            vx, vy = v.partial(1), v.partial(2)
-            second = (s1 * x) ** 2 * vx.partial(1) + (s2 * y) ** 2 * vy.partial(2)
-            return (
-                v.partial(0)
-                + r * (x * vx + y * vy - v)
-                + second / 2
-                + s1 * s2 * x * y * vx.partial(2)
-            )
-
-        v: Any = before(u, x, y)
-        jump = (
-            after(u, x * (1 + r1), y * (1 + r2)) - v - r1 * x * v.partial(1) - r2 * y * v.partial(2)
-        )
-        return exp(-r * u) * (
-            indicator(u < tau) * (L(v) + gamma * jump) + indicator(tau <= u) * L(after(u, x, y))
-        )
-
-    price = n.define(
-        "pi",
-        lambda u: (
-            indicator(u < tau) * before(u, Y1(u), Y2(u))
-            + indicator(tau <= u) * after(u, Y1(u), Y2(u))
-        ),
-    )
-    rest = path(lambda u: exp(-r * u) * price(u) - integral(drift, 0, u))
-    return establish(n, Has(rest, "local martingale", n.filtrations["G"]), zero_drift)

@@ -3,21 +3,39 @@
 from sympy import exp
 
 from derivations import result
-from symcalc import E, Model, calculate, equal, establish, indicator, integral
+from derivations.catalogue.hazard.claim_price import claim_price
+from symcalc import E, F, Fact, Model, calculate, equal, establish, indicator, integral
 from symcalc.terms import Sum, fresh, path
 from theorems import Quantity, evaluate, prove, quantity
 from theorems.rules.martingales import terminal_value
 from theorems.search.background import with_compensators
+from theorems.search.strategy import PATHWISE
+
+
+def _any_claim(m: Model) -> Fact:
+    """With random rates and payments. The survival probability is that of a Cox time."""
+    r, Z = m.process("r", cadlag=False), m.process("Z", "predictable", cadlag=False)
+    C, X = (
+        m.process("C", "predictable", "finite variation"),
+        m.variable("X", measurable=F(m.names["T"])),
+    )
+    Gamma = m.process("Gamma", "continuous", "increasing")
+    m.assume(equal(Gamma(0), 0))
+    m.enlargement("G", tau := m.cox_time(hazard=Gamma))
+    t, T, B = m.t, m.names["T"], m.define("B_hat", lambda u: exp(integral(r, 0, u) + Gamma(u)))
+    income = integral(lambda u: 1 / B(u), t, T, C) + integral(lambda u: Z(u) / B(u), t, T, Gamma)
+    general = claim_price.at(m, "adjusted rate", *PATHWISE)
+    value = indicator(t < tau) * B(t) * E(income + X / B(T), F(t))
+    return calculate(m, general.left).then(general).equals(value, *PATHWISE).done()
 
 
 @result(
     "replication.predefault_value",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Props. 1.1 to 1.3",
-    partial="random rates and payoffs, for which see hazard.claim_price",
 )
-def predefault_value(m: Model) -> Quantity:
+def predefault_value(m: Model) -> dict[str, Fact | Quantity]:
     """The value of a promised payoff, a recovery and a dividend stream."""
-    t, T = m.times("t <= T")
+    (t, T), general = m.times("t <= T"), _any_claim(m.assuming())
     r, Z, c, gamma = *(m.function(x) for x in "rZc"), m.function("gamma", nonnegative=True)
     X, tau = m.constant("X"), m.cox_time(gamma)
     discount = path(lambda u: exp(-integral(r, t, u)))
@@ -38,7 +56,7 @@ def predefault_value(m: Model) -> Quantity:
     )
     closed = X * risky(T) + integral(lambda u: risky(u) * (Z(u) * gamma(u) + c(u)), t, T)
     price = establish(m, equal(E(flows, now), alive * closed), *legs)
-    return quantity(m, price, on=[t < tau])
+    return {"value": quantity(m, price, on=[t < tau]), "any claim": general}
 
 
 @result(
