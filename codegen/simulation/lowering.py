@@ -83,7 +83,9 @@ class Lowering:
     def _evaluation(self, term: tm.Evaluation) -> Expr:
         process, time = term.process, self.lower(term.time)
         if isinstance(process, tm.Named):
-            process = self._definition(process) or self._require(process)
+            if (meaning := self._definition(process)) is not None:
+                return self.lower(term.func(meaning, term.time))
+            process = self._require(process)
         elif isinstance(process, tm.Exponential):
             own = term.process
             process = self._track(own, lambda name: self._solution(name, own(NOW), S.One))

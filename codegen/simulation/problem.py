@@ -94,7 +94,7 @@ class _Poser:
             return self._outside(written_out(term), sure)
         if isinstance(term, tm.Expectation) and tm.is_random(term.body):
             if tm.free(term):
-                raise NotSimulable("an expectation stands under an integral")
+                raise NotSimulable("an expectation stands under an integral or a limit")
             seen = self._revealed(term.field.filtration)
             events = [x for x in self.events if not self._hidden(x, seen)]
             weight = tm.indicator(*events) * self._density(term.measure)

@@ -113,3 +113,10 @@ def test_the_bias_estimate_is_the_error_of_a_first_order_scheme():
     W = m.brownian("W")
     square = defined(m, E(integral(W, 0, 1, against=W) ** 2))
     assert simulate(square, {}, paths=100_000, steps=4).bias == pytest.approx(-1 / 8, rel=0.1)
+
+
+def test_a_process_may_be_said_to_equal_a_driver():
+    m = Model()
+    X, W = m.process("X"), m.brownian("W")
+    m.assume(tm.always(lambda u: tm.equal(X(u), W(u))))
+    assert_estimates(defined(m, E(X(2) ** 2)), {}, 2, within=0.06, steps=2)

@@ -51,16 +51,17 @@ def linear_solution(m: Model) -> dict[str, Fact | Quantity]:
     start = establish(m, equal(Y(0), E(M(T))), dynkin)
     m.assume(equal(Y(T), exp(k * B(T))))
     income = integral(lambda u: f(u) * exp(integral(a, 0, u)), 0, T)
+    mean = E(Q(T) * exp(k * B(T)) + integral(lambda u: Q(u) * f(u), 0, T))
     value = (
-        calculate(m, Y(0))
-        .then(start)
+        calculate(m, mean)
         .equals(E(Q(T) * exp(k * B(T))) + integral(lambda u: f(u) * E(Q(u)), 0, T), fubini)
         .equals(
             exp(integral(lambda u: a(u) + k * b(u), 0, T) + k**2 * T / 2) + income,
             gaussian_mean(antiderivative),
         )
     )
-    return {"value": quantity(m, value.done()), "representation": general}
+    first = calculate(m, Y(0)).then(start).equals(mean).then(value.done())
+    return {"value": quantity(m, value.done()), "start": first.done(), "representation": general}
 
 
 @result(
