@@ -6,10 +6,13 @@ from sympy import Expr, Max, S, exp, log, oo
 
 from derivations import result
 from derivations.catalogue.utility.setting import RANGES, Utility, any_utility
-from symcalc import E, Fact, Model, equal, establish
+from symcalc import E, Fact, Model, calculate, equal, establish
 from symcalc.terms import Derivative, fresh, real
+from symcalc.terms.programmes import Multiplier, greatest
 from theorems import Quantity, quantity
+from theorems.rules.conditioning import monotonicity
 from theorems.rules.conjugates import conjugate_at, slope_of_mean
+from theorems.rules.programmes import strong_duality
 
 
 def _trinomial(m: Model) -> tuple[list[Expr], tuple[Expr, ...]]:
@@ -25,7 +28,7 @@ def _mean(weights: Any, values: Any) -> Expr:
 @result(
     "utility.superhedging_price",
     source="Schachermayer, Utility Maximisation in Incomplete Markets, Theorem 2.2",
-    partial="finite markets other than the trinomial one",
+    partial="that a martingale measure attains the least capital, beyond four states and two stocks",
 )
 def superhedging_price(m: Model) -> dict[str, Fact | Quantity]:
     """The least capital that covers a claim is its greatest mean under a martingale measure."""
@@ -44,7 +47,39 @@ def superhedging_price(m: Model) -> dict[str, Fact | Quantity]:
         "capital of the hedge": quantity(m, establish(m, equal(needed, price))),
         "least capital": establish(n, x >= price),
         "martingale measures": establish(k, _mean(q, f) <= price),
+        "any market": _no_cheaper_cover(Model()),
+        **_attained(Model()),
     }
+
+
+def _no_cheaper_cover(m: Model) -> Fact:
+    """The gain K costs nothing under the martingale measure with the density Z."""
+    x, (claim, gain, Z) = m.constant("x"), (m.variable(name, bounded=True) for name in "HKZ")
+    m.assume(Z >= 0, claim <= x + gain)
+    bound = establish(m, E(Z * claim) <= E(Z * (x + gain)), monotonicity)
+    m.assume(equal(E(Z), 1), equal(E(Z * gain), 0))
+    return calculate(m, bound.left).then(bound).equals(x).done()
+
+
+def _attained(m: Model) -> dict[str, Fact]:
+    """Where there is a martingale measure q, the multipliers of the cheapest cover are one too."""
+    states, point = "1234", [real(name) for name in ("x", "h1", "h2")]
+    f, a, b = (m.constants(" ".join(name + k for k in states)) for name in "fab")
+    q, most = m.constants("q1 q2 q3 q4", positive=True), m.constant("M")
+    m.assume(equal(sum(q), 1), *(equal(_mean(q, x), 0) for x in (a, b)), *(x <= most for x in f))
+    slacks = [
+        m.define(f"s{k}", _mean(point, (1, a[i], b[i])) - f[i], point) for i, k in enumerate(states)
+    ]
+    cover = greatest(m.define("g", -point[0], point), *slacks)
+    best = [m.define(f"q_star{k}", Multiplier(cover, int(k))) for k in states]
+    claims = {
+        "dual: mass": equal(sum(best), 1),
+        "dual: first stock": equal(_mean(best, a), 0),
+        "dual: second stock": equal(_mean(best, b), 0),
+        "dual: price": equal(_mean(best, f), -cover),
+    }
+    dual = strong_duality(cover, (most, 0, 0), q)
+    return {name: establish(m, claim, dual) for name, claim in claims.items()}
 
 
 @result(
