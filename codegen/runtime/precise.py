@@ -55,13 +55,29 @@ def mp_log_ncdf(x: Any) -> Any:
     return mpmath.log(mp_mills(x)) - x * x / 2
 
 
+def mp_kummer(a: Any, b: Any, x: Any) -> Any:
+    """1F1. For x < 0 and a large b - x, where its series cancels, by Watson's lemma."""
+    if not (x < 0 and b > max(a + 1, 0) and b - x > 6 * mpmath.mp.prec + 8 * a * a):
+        return mpmath.hyp1f1(a, b, x)
+    eps = mpmath.eps / 256
+    with mpmath.extraprec(30):
+        a, b, x = map(mpmath.mpf, (a, b, x))
+        power, rate = b - a - 1, b - a - 1 - x
+        total = term = mpmath.mpf(1)
+        before, n = 0 * term, 0
+        while abs(term) + abs(before) > eps:
+            step = (n * term - power * (a + n - 1) / rate * before) * (a + n) / (rate * (n + 1))
+            before, term, total, n = term, step, total + step, n + 1
+        return total * mpmath.rf(mpmath.fsub(b, a, exact=True), a) / rate**a
+
+
 MP_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "divide": lambda x, y: mpmath.mpf(x) / y,
     "exp": mp_exp,
     "expm1": lambda x: mpmath.expm1(x) if abs(x) < 1 else mp_exp(x) - 1,
     "ncdf": mp_ncdf,
     "log_ncdf": mp_log_ncdf,
-    "hyp1f1": lambda a, b, x: mpmath.hyp1f1(a, b, x, maxterms=12 * mpmath.mp.prec),
+    "hyp1f1": mp_kummer,
     "lowergamma": lambda a, x: mpmath.gammainc(a, 0, x),
     "lambertw": lambda x, branch: mpmath.lambertw(x, int(branch)),
     "polygamma": lambda order, x: mpmath.polygamma(int(order), x),

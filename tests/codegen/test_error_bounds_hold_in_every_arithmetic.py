@@ -9,7 +9,7 @@ from codegen.flint_arithmetic import Flint
 from codegen.runtime.bivariate import bivariate_ncdf
 from codegen.runtime.double import Double
 from codegen.runtime.extended import HAS_EXTENDED, Extended
-from codegen.runtime.precise import Precise
+from codegen.runtime.precise import Precise, mp_kummer
 from symcalc import terms as tm
 from symcalc.errors import SymcalcError
 from tests.codegen import formulas as fs
@@ -94,6 +94,17 @@ def test_options_far_out_of_the_money_need_no_mpmath(monkeypatch):
     monkeypatch.setitem(module, "_settle_together", None)
     got = module[unit.name](**point | {"K": strikes})
     assert list(got[50::50]) == [close(evaluate(fs.PUT, point | {"K": x})) for x in strikes[50::50]]
+
+
+@pytest.mark.parametrize("a", [-0.5, -3, 2.25])
+@pytest.mark.parametrize(("b", "x"), [(700, -0.1), (900, -1500), (4, -2000), (1e13, -2e13)])
+def test_kummers_function_where_its_series_cancels(a, b, x):
+    with mpmath.workprec(100):
+        got = mp_kummer(*map(mpmath.mpf, (a, b, x)))
+        if b < 1e4:
+            assert abs(got / mpmath.hyp1f1(a, b, x) - 1) < 1e-29
+        else:
+            assert got == close((1 - x / b) ** -a, 1e-11)
 
 
 def test_a_tail_that_is_written_as_a_difference_has_a_value():
