@@ -28,7 +28,7 @@ def _mean(weights: Any, values: Any) -> Expr:
 @result(
     "utility.superhedging_price",
     source="Schachermayer, Utility Maximisation in Incomplete Markets, Theorem 2.2",
-    partial="that a martingale measure attains the least capital, beyond four states and two stocks",
+    partial="that a martingale measure attains the price, beyond four states and two stocks",
 )
 def superhedging_price(m: Model) -> dict[str, Fact | Quantity]:
     """The least capital that covers a claim is its greatest mean under a martingale measure."""
