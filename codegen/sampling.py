@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from codegen.formula import Formula
 from codegen.interpreter import hypotheses_of, term_of
@@ -149,6 +149,11 @@ class Sampler:
             valid &= ~violated(op, ball) & np.isfinite(ball.value)
             if op not in ("=", "integer"):  # Rounding must not decide on which side a point lies.
                 valid &= (abs(ball.value) > ball.error * 8) | (ball.error <= Double.tiny * 16)
+        for _, op, total in self.formula.tests:
+            if op in ("<", ">", "!=") and len(Add.make_args(total)) > 2:
+                # Nor may the order in which a sum is taken.
+                parts = [term_of(self.formula, x).at(Double(), inputs).value for x in total.args]
+                valid &= abs(sum(parts)) > sum(map(abs, parts)) * Double.eps * 4 * len(parts)
         for bound in self.formula.ranges:
             gap = Double().number(points[bound.function.name]) - float(bound.number)
             valid &= ~violated(bound.op, gap)
