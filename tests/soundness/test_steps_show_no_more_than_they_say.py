@@ -4,14 +4,16 @@ The marks are model-labelled.
 """
 
 import pytest
-from sympy import Abs, S, oo
+from sympy import Abs, Min, S, oo
 
-from symcalc import Model, Refusal, equal, establish
+from symcalc import E, F, Has, Model, P, Refusal, equal, establish
 from symcalc.terms import ForAll, Limit, Relation, fresh
 from symcalc.terms.programmes import greatest
 from theorems.rules.cases import by_cases
 from theorems.rules.conjugates import interior_maximum
+from theorems.rules.martingales import terminal_value
 from theorems.rules.one_sided import right_derivative
+from theorems.rules.optimality import signed_drift
 from theorems.rules.programmes import strong_duality
 from theorems.rules.real_functions import limit_laws
 
@@ -56,3 +58,14 @@ def test_the_powers_of_zero_do_not_tend_to_one():
     with pytest.raises(Refusal):
         establish(m, claim, limit_laws)
     establish(m.assuming(a > 0), claim, limit_laws)
+
+
+def test_a_martingale_before_the_end_may_lose_mass_at_it():
+    """A Brownian motion on a clock that runs out at T, stopped at -1, is such a process."""
+    m = Model()
+    (t, T), M = m.times("t < T"), m.process("M", "local martingale", "continuous")
+    m.assume(Has(M, "martingale", F, P, T))
+    for rule in terminal_value, signed_drift(M, T, F(t), P, "="):
+        fact = establish(m, equal(E(M(T), F(t)), M(t)), rule)
+        owed = [x.statement for x in fact.obligations]
+        assert Has(lambda u: M(Min(u, T)), "martingale") in owed

@@ -14,10 +14,10 @@ from symcalc.kernel.citations import KARATZAS_SHREVE
 from symcalc.kernel.rules import rewrite
 from symcalc.model import filtrations
 from symcalc.model.context import Context
-from symcalc.terms import NOTHING, Expectation, Filtration, Has, Measure, Property
+from symcalc.terms import NOTHING, Expectation, Filtration, Measure
 from theorems.rules import shapes
 from theorems.rules.dependence import outright
-from theorems.rules.martingales import require_true
+from theorems.rules.martingales import require_true, true_up_to
 
 Proposer = Callable[[Context, Expr, Symbol, Filtration, Measure], Expr | None]
 
@@ -47,6 +47,6 @@ def feynman_kac(ctx: Context, node: Expectation, propose: Proposer) -> Expr | No
             raise Refusal("the proposed martingale has a drift")
         return found
 
-    owed = Has(tm.Path(u, value), Property.MARTINGALE, filtration, node.measure, end)
+    owed = true_up_to(tm.Path(u, value), end, filtration, node.measure)
     require_true(along, value, u, outright(ctx, check), owed)
     return Expectation(tm.substitute(value, {u: now}), *node.args[1:])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from sympy import Add, Expr, Mul, S, Symbol, exp
+from sympy import Add, Expr, Min, Mul, S, Symbol, exp
 
 from symcalc import terms as tm
 from symcalc.algebra import expectations, indicators, order, zero
@@ -81,6 +81,11 @@ def zero_drift(ctx: Context, claim: Has) -> bool | None:
     if kind != Property.LOCAL_MARTINGALE:
         require_true(along, value, u, found, claim)
     return True
+
+
+def true_up_to(process: tm.Process, end: Expr, filtration: Filtration, measure: Measure) -> Has:
+    """That a process is a martingale with the end included. One before it can lose mass there."""
+    return Has(lambda u: process(Min(u, end)), Property.MARTINGALE, filtration, measure)
 
 
 def require_true(
@@ -381,9 +386,7 @@ def terminal_value(ctx: Context, claim: Relation) -> bool | None:
             continue
         found = drift.decompose(along, process, u, mean.field.filtration, mean.measure)
         if found.drift.vanishes(along):
-            owed = Has(
-                tm.Path(u, process), Property.MARTINGALE, mean.field.filtration, mean.measure, end
-            )
+            owed = true_up_to(tm.Path(u, process), end, mean.field.filtration, mean.measure)
             require_true(along, process, u, found, owed)
             return True
     return None

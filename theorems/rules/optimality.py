@@ -16,9 +16,9 @@ from symcalc.kernel.citations import REVUZ_YOR
 from symcalc.kernel.rules import judgement
 from symcalc.model import filtrations, growth, judge
 from symcalc.model.context import Context
-from symcalc.terms import TIME, Expectation, Field, Has, Measure, Process, Property, Relation
+from symcalc.terms import TIME, Expectation, Field, Measure, Process, Relation
 from theorems.rules.differentials import has_sign
-from theorems.rules.martingales import require_true
+from theorems.rules.martingales import require_true, true_up_to
 
 ROCKAFELLAR = "R. T. Rockafellar, Convex Analysis"
 
@@ -131,7 +131,7 @@ def signed_drift(
     elif order.nonnegative(along, -sign * value):
         return True
     trend = counting.as_term(along, found.drift, now, u)
-    owed = Has(tm.Path(u, value - trend), Property.MARTINGALE, field.filtration, measure, end)
+    owed = true_up_to(tm.Path(u, value - trend), end, field.filtration, measure)
     require_true(along, value, u, found, owed)
     if trend != 0:
         growth.require_integrable(inner, process(end), measure)
