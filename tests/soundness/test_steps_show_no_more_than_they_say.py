@@ -4,16 +4,19 @@ The marks are model-labelled.
 """
 
 import pytest
-from sympy import Abs, Min, S, oo
+from sympy import Abs, Min, S, atan, exp, oo, tan
 
-from symcalc import E, F, Has, Model, P, Refusal, equal, establish
-from symcalc.terms import ForAll, Limit, Relation, fresh
+from symcalc import E, F, Has, Model, P, Refusal, equal, establish, indicator, probability
+from symcalc.terms import ForAll, Limit, Relation, fresh, path, real
+from symcalc.terms.backward import g_expectation
 from symcalc.terms.programmes import greatest
+from theorems.backward import backward
 from theorems.rules.cases import by_cases
 from theorems.rules.conjugates import interior_maximum
+from theorems.rules.laplace import time_transform, transform
 from theorems.rules.martingales import terminal_value
 from theorems.rules.one_sided import right_derivative
-from theorems.rules.optimality import signed_drift
+from theorems.rules.optimality import Certificate, kuhn_tucker, signed_drift
 from theorems.rules.programmes import strong_duality
 from theorems.rules.real_functions import limit_laws
 
@@ -69,3 +72,31 @@ def test_a_martingale_before_the_end_may_lose_mass_at_it():
         fact = establish(m, equal(E(M(T), F(t)), M(t)), rule)
         owed = [x.statement for x in fact.obligations]
         assert Has(lambda u: M(Min(u, T)), "martingale") in owed
+
+
+def test_an_optimum_is_not_at_infinity():
+    m = Model()
+    a = m.constant("a")
+    with pytest.raises(Refusal):
+        establish(m, Relation(exp(-a), "<=", 0), kuhn_tucker(Certificate((a,), (oo,))))
+    establish(m, Relation(1 - a, "<=", exp(-a)), kuhn_tucker(Certificate((a,), (S.Zero,))))
+
+
+def test_infinity_is_no_lipschitz_constant():
+    """With the driver y^2, the solution that ends in 1 explodes one unit of time earlier."""
+    m, y, z = Model(), real("y"), real("z")
+    W = m.brownian("W")
+    wild, tame = (m.define(name, g, (m.t, y, z)) for name, g in (("g", y**2), ("h", atan(y))))
+    with pytest.raises(Refusal):
+        backward(m, "Y Z", g_expectation(wild, 1, 0, 2, W), lipschitz=oo)
+    backward(m, "Y Z", g_expectation(tame, 1, 0, 2, W), lipschitz=1)
+
+
+def test_a_sawtooth_is_no_discount_though_its_slope_is_constant():
+    m = Model()
+    tau = m.random_time()
+    value = 1 - transform(path(lambda s: probability(s < tau)), 1)
+    false, true = (equal(E(exp(-x) * indicator(tau < oo)), value) for x in (atan(tan(tau)), tau))
+    with pytest.raises(Refusal):
+        establish(m, false, time_transform)
+    establish(m, true, time_transform)

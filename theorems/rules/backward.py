@@ -155,7 +155,7 @@ def _is_lipschitz(ctx: Context, value: Expr, points: list[Symbol], bound: Any) -
             return True
     if bound is None or tm.is_random(limit := tm.unfold(tm.term(bound))):
         return False
-    return all(
+    return order.is_finite(ctx, limit) and all(
         stays_smooth(ctx, value, x)
         and all(order.at_most(ctx, sign * value.diff(x), limit) for sign in (1, -1))
         for x in points

@@ -86,6 +86,8 @@ def time_transform(ctx: Context, node: Expectation) -> Expr | None:
     q = -exponent.diff(x)
     if factors or constant != 1 or x in tm.free(q) or tm.is_random(q) or node.field != NOTHING:
         return None
+    if not zero.vanishes(ctx.bare.sure, exponent + q * x):
+        return None
     order.require(ctx.sure, Relation(0, "<", q))
     if not filtrations.determined(ctx.fixed, node.body, node.measure):
         return None

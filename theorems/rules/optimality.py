@@ -57,6 +57,9 @@ def kuhn_tucker(ctx: Context, claim: Relation, certificate: Certificate) -> bool
     proposed = certificate.at(next(times, TIME))
     if not gap.has(*proposed.controls):
         return None
+    for number in *proposed.point, *proposed.multipliers:
+        if not order.is_finite(inner, number):
+            raise Refusal(f"{number} is not known to be finite")
     free = {control: tm.fresh() for control in proposed.controls}
     pairs = list(zip(proposed.multipliers, proposed.slacks, strict=True))
     for factor in (x for pair in pairs for x in pair):
