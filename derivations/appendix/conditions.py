@@ -17,6 +17,7 @@ from symcalc.algebra.tidy import tidy
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Fact, Obligation, Regularity
 from symcalc.latex.polish import polished
+from symcalc.latex.printer.spelling import TIMES
 from symcalc.model.context import Context
 from symcalc.model.knowledge import knowledge
 
@@ -52,12 +53,26 @@ def stated_conditions(owed: Sequence[tm.Statement], shared: str, page: Typesette
             return
         items.append(f"the following variables are integrable:{variables}")
         owed = [x for x in owed if x not in means]
+    lasting: list[Any] = [x for x in owed if _is_lasting_mean(x)]
+    if len(lasting) > 2:
+        time = tm.real(page.formulas.letters.unused(TIMES))
+        with page.formulas.reserving([time]):
+            shown = [page.formulas.text(x.open(time)[1].variable) for x in lasting]
+        when = rf"for all ${page.inline.text(time)} \ge 0$"
+        items.append(f"{when}, the following variables are integrable:{page.gathered(shown)}")
+        owed = [x for x in owed if x not in lasting]
     items += map(page.said, owed)
     if len(items) == 1:
         yield f"This is subject to a regularity condition that is not proved here: {items[0]}."
         return
     yield "This is subject to regularity conditions that are not proved here:"
     yield from (LIST, ";\n".join(rf"\item {x}" for x in items) + ".", r"\end{itemize}")
+
+
+def _is_lasting_mean(statement: Any) -> bool:
+    if not isinstance(statement, tm.ForAll) or statement.outside != (0, S.Infinity):
+        return False
+    return isinstance(statement.body, tm.Integrable) and statement.body.measure == tm.P
 
 
 def _size(node: Any) -> int:

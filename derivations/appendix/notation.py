@@ -6,13 +6,16 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import Symbol
+from sympy import Symbol, gamma
 
 from derivations.appendix.typesetting import Typesetter
 from symcalc import terms as tm
 from symcalc.latex.printer.sentences import Sentences, listed
 from symcalc.latex.printer.spelling import is_anonymous, named_parts, split_scripts
 from symcalc.latex.setting import definition, is_defined, times_in
+from symcalc.terms.backward import GExpectation
+from symcalc.terms.laplace import InverseLaplace
+from symcalc.terms.roots import Root
 
 _KINDS = {
     Symbol: ("a real constant", "real constants"),
@@ -32,6 +35,17 @@ _SIGNS = {
     tm.BivariateNormalCdf: r"$\Phi_2(x, y; \rho)$ is the bivariate normal distribution function",
     tm.Exprel: r"$\operatorname{exprel}(x)$ is $(e^x - 1)/x$, and $1$ at $x = 0$",
     tm.Kummer: r"$\operatorname{kummer}(a, b, x)$ is Kummer's function ${}_1F_1(a; b; x)$",
+    gamma: r"$\operatorname{Gamma}$ is Euler's gamma function",
+    Root: r"$\operatorname{root}(f, a, b)$ is the only zero of $f$ in $(a, b)$",
+    InverseLaplace: (
+        r"$\operatorname{inverselaplace}(f, t)$ is the value at $t$ of the right-continuous "
+        "function whose Laplace transform is $f$"
+    ),
+    GExpectation: (
+        r"$\operatorname{gexpectation}(g, \xi, s, T, B)$ is the value at $s$ of the "
+        r"square-integrable solution of the backward equation with driver $g$ and noise $B$ that "
+        r"ends in $\xi$ at $T$"
+    ),
     tm.Exponential: r"$\mathcal{E}$ is the stochastic exponential",
     tm.ContinuousCovariation: r"$[\,\cdot\,]^c$ is the continuous part of the quadratic variation",
     tm.Projection: "a left superscript $o$ or $p$ marks an optional or predictable projection",

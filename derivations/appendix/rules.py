@@ -32,7 +32,7 @@ _SIGNS = {
 }
 _ATOM = r"[A-Za-z]+|[0-9]+|[-+]"
 _TOKEN = re.compile(
-    rf"[_^](?:\([^()]*\)|-[0-9]+|(?:{_ATOM})(?:-(?!\w))?)|1\{{|<=|>=|!=|->|\.\.\.|{_ATOM}|."
+    rf"[_^](?:\([^()]*\)|-[0-9]+|(?:{_ATOM})(?:-(?!\w))?)|1\{{|'+|<=|>=|!=|->|\.\.\.|{_ATOM}|."
 )
 _ALLOWED = re.compile(r"[A-Za-z0-9 _^(){}\[\]<>=!|+*/,.;:'-]+")
 
@@ -62,7 +62,7 @@ def _is_formula(word: str, before: list[str], after: list[str]) -> bool:
     core = _split(word)[0]
     if word in ("a", "A"):
         starts = not before or before[-1].endswith(".")
-        followed = bool(after) and re.match(r"\(?(?!(is|and)$)[A-Za-z]", after[0])
+        followed = bool(after) and re.match(r"\(?(?!(is|and|or)$)[A-Za-z]", after[0])
         operand = bool(before) and before[-1] in ("=", "+", "-")
         return operand or not (followed and (word == "a" or starts))
     if not _ALLOWED.fullmatch(word) or re.fullmatch(r"sum|min|max|log|sigma-.*|\([A-Z]\)", core):

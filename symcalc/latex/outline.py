@@ -113,9 +113,11 @@ class _Outliner:
             elif self.brief or not _worth_a_step(premise, fact):
                 reason.absorb(self._reason(premise))
             else:
-                if premise not in self.steps:
-                    self.add(premise)
-                reason.steps[premise] = None
+                same = (x for x in self.steps if x.statement == premise.statement)
+                step = next((x for x in same if x.scope == premise.scope), premise)
+                if step not in self.steps:
+                    self.add(step)
+                reason.steps[step] = None
         return reason
 
 

@@ -79,9 +79,10 @@ def _over_spans(exponent: Expr) -> Expr:
 
 
 def _one_quantifier(outer: tm.ForAll) -> tm.ForAll:
-    """For all v in [a, u] for all u in [a, b] is for all v in [a, b]."""
+    """For all v in [a, u], or in [u, b], for all u in [a, b] is for all v in [a, b]."""
     u, inner = outer.open()
-    if not isinstance(inner, tm.ForAll) or inner.outside != (outer.lower, u):
+    spans = (outer.lower, u), (u, outer.upper)
+    if not isinstance(inner, tm.ForAll) or inner.outside not in spans:
         return outer
     v, body = inner.open()
     return outer if u in tm.free(body) else tm.ForAll(v, body, *outer.outside)

@@ -2,12 +2,13 @@ import re
 from dataclasses import replace
 
 import pytest
-from sympy import Abs, Dummy, exp, sqrt
+from sympy import Abs, Dummy, exp, oo, sqrt
 
 from derivations.appendix import appendix
-from derivations.appendix.conditions import _by_cases, _dominates, conditions
+from derivations.appendix.conditions import _by_cases, _dominates, conditions, stated_conditions
 from derivations.appendix.sources import Sources
 from derivations.appendix.text import in_the_plural
+from derivations.appendix.typesetting import Typesetter
 from derivations.result import Result
 from symcalc import terms as tm
 from symcalc.kernel.infer import establish, instantiate
@@ -110,6 +111,18 @@ def test_the_parameters_of_a_definition_stay_apart():
     name = tm.abbreviation("G", (first, second), first - 2 * second)
     shown = definition(name, Formulas(Letters([name])))
     assert tuple(map(finished, shown)) == ("G(u, v)", "u - 2 v")
+
+
+def test_conditions_at_all_times_are_said_once_and_together():
+    def twice(power):
+        return tm.always(lambda u: tm.ForAll(s, tm.Integrable(Z(s) ** power, P), u, oo))
+
+    s = tm.real("s")
+    assert polished(twice(2)) == tm.always(lambda u: tm.Integrable(Z(u) ** 2, P))
+    owed = [polished(twice(power)) for power in (1, 2, 3)]
+    text = "".join(stated_conditions(owed, "", Typesetter(Letters(owed), 400)))
+    assert r"for all $u \ge 0$" in text
+    assert r"Z_u, \qquad Z_u^2, \qquad Z_u^3" in text
 
 
 def test_references_are_put_in_the_plural():
