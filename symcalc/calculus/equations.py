@@ -106,8 +106,11 @@ def _has_root_of(value: Expr, bases: tuple[Expr, ...]) -> bool:
     )
 
 
-def _noise(ctx: Context, integrator: Expr, u: Symbol, measure: Measure) -> list[Expr] | None:
-    """The coefficients of an integrator that is made of time, Brownian motions and counters."""
+def _noise(
+    ctx: Context, integrator: Expr, u: Symbol, measure: Measure, *, unit_jumps: bool = False
+) -> ito.Flow | None:
+    """The coefficients of an integrator that is made of time, Brownian motions and counters, or,
+    unless `unit_jumps`, of Levy processes with bounded jumps."""
     try:
         integrands, rest = counting.pieces(ctx, ito.change(ctx, integrator, u))
     except Refusal:
@@ -118,11 +121,11 @@ def _noise(ctx: Context, integrator: Expr, u: Symbol, measure: Measure) -> list[
             driver == ito.CLOCK
             or isinstance(driver(u), tm.Indicator)
             or (measure == P and processes.poisson(ctx, driver))
-            or (measure == P and _has_bounded_jumps(ctx, driver))
+            or (measure == P and not unit_jumps and _has_bounded_jumps(ctx, driver))
             or any(has.measure == measure and ctx.note(*trace) for has, trace in brownian)
         ):
             return None
-    return list(integrands.values()) if rest == 0 else None
+    return integrands if rest == 0 else None
 
 
 def _has_bounded_jumps(ctx: Context, driver: Process) -> bool:
@@ -146,7 +149,9 @@ def integral_growth(
     weights = _noise(ctx, integrator, u, measure)
     if weights is None:
         return growth.Growth.UNKNOWN
-    size = max(growth.growth(ctx, nf.normal(ctx, body * x), measure) for x in [*weights, S.Zero])
+    size = max(
+        growth.growth(ctx, nf.normal(ctx, body * x), measure) for x in [*weights.values(), S.Zero]
+    )
     if size == growth.Growth.BOUNDED:
         return growth.Growth.EXPONENTIAL_MOMENTS
     return growth.Growth.MOMENTS if size <= growth.Growth.MOMENTS else growth.Growth.UNKNOWN
@@ -158,12 +163,15 @@ def logarithm_growth(ctx: Context, process: Process, measure: Measure) -> growth
         return None
     inner, u = ctx.bind()
     driver = driver_of(ctx, process)
-    if driver is None or any(driver.has(x.process) for x, _ in ctx.knowledge.stated(tm.Levy)):
+    noise = None if driver is None else _noise(inner, driver(u), u, measure, unit_jumps=True)
+    if noise is None or not all(growth.bounded(inner, x) for x in noise.values()):
         return None
-    weights = _noise(inner, driver(u), u, measure)
-    if weights is None or not all(growth.bounded(inner, x) for x in weights):
+    is_continuous = paths.process_is(ctx, process, Property.CONTINUOUS)
+    if not is_continuous and any(map(tm.is_random, noise.values())):
         return None
-    if not paths.process_is(ctx, process, Property.CONTINUOUS) and any(map(tm.is_random, weights)):
+    # A jump that varies with the time may come as near to -1 as one likes.
+    factors = (1 + x for counter, x in noise.items() if processes.poisson(ctx, counter))
+    if not all(growth.bounded(inner, 1 / x) for x in factors):
         return None
     ctx.note(citations.MOMENTS)
     return growth.Growth.EXPONENTIAL_MOMENTS
@@ -178,7 +186,7 @@ def solution_growth(ctx: Context, process: Process, measure: Measure) -> growth.
     x, size = tm.fresh(), growth.Growth.EXPONENTIAL_MOMENTS
     for integrand, integrator in integrands:
         weights = _noise(inner, integrator, u, measure)
-        if weights is None or not all(growth.bounded(inner, weight) for weight in weights):
+        if weights is None or not all(growth.bounded(inner, weight) for weight in weights.values()):
             return None
         # A jump that is a multiple of the value after it divides the solution, perhaps by little.
         if integrand.has(process(u)) and not paths.path_is(

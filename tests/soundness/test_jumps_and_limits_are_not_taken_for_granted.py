@@ -4,11 +4,12 @@ The marks are model-labelled.
 """
 
 import pytest
-from sympy import cos, exp, oo, sin, sqrt
+from sympy import S, cos, exp, oo, sin, sqrt
 
 from symcalc import E, F, Has, Model, P, Refusal, d, equal, establish, integral
 from symcalc import terms as tm
 from symcalc.kernel.infer import instantiate, rewrite
+from symcalc.latex.reader import read_paper
 from symcalc.terms import Integrable, Limit, fresh
 from theorems.rules.differentials import expand_differential
 from theorems.rules.short_time import initial_slope
@@ -95,3 +96,31 @@ def test_a_slope_says_nothing_of_the_second_order():
         with pytest.raises(Refusal):
             vanishes(ratio)
     assert not vanishes((sqrt(1 + mean) - 1) / T).obligations
+
+
+@pytest.mark.parametrize("is_direct", [True, False])
+def test_jumps_near_minus_one_leave_a_reciprocal_no_mean(is_direct):
+    m, J, _ = with_jumps(sizes=(-1, 0), density=1)
+    driver = J if is_direct else m.sde("K", lambda _: d(J), start=0)
+    X = m.sde("X", lambda X: X.left(m.t) * d(driver), start=1)
+    with pytest.raises(Refusal):
+        establish(m, Integrable(1 / X(m.t), P))
+    assert not establish(m, Integrable(X(m.t), P)).obligations
+
+
+def test_a_range_of_sizes_that_runs_backwards_is_not_read(tmp_path):
+    ranges = r"_0^{-\infty}", "_1^0", r"_\infty^1", r"_0^\infty"
+    lines = [r"% symcalc: levy J: measure \nu on (0, 1), density y \mapsto 1"]
+    lines += [rf"\begin{{equation}} \int{x} \nu(dy) = 1 \end{{equation}}" for x in ranges]
+    (paper := tmp_path / "sizes.tex").write_text("\n".join(lines))
+    assert [step.claim is None for step in read_paper(paper).steps] == [True, True, True, False]
+
+
+def test_a_counted_jump_may_come_near_minus_one_as_time_passes():
+    m = Model()
+    N = m.poisson("N", 1)
+    X = m.sde("X", lambda X: X.left(m.t) * (m.t - 1) * d(N), start=1)
+    Y = m.sde("Y", lambda Y: Y.left(m.t) * (m.t - S.Half) * d(N), start=1)
+    with pytest.raises(Refusal):
+        establish(m, Integrable(1 / X(2), P))
+    assert not establish(m, Integrable(1 / Y(2), P)).obligations

@@ -48,14 +48,16 @@ def _range(p: Parser, head: Token, scripts: Tokens, y: Expr) -> Expr:
     if below is None or shown(below, tight=True) == r"\mathbb{R}":
         return S.One
     if above is not None:
-        return _between(y, p.expression(below, head), p.expression(above, head), "(]")
+        return _between(head, y, p.expression(below, head), p.expression(above, head), "(]")
     if len(below) == 1 and below[0].text in _INTERVALS:
-        return _between(y, *events.interval(p, below, head))
+        return _between(head, y, *events.interval(p, below, head))
     inside = below[0].parts[0] if len(below) == 1 and below[0].parts else below
     return tm.indicator(*events.relations(p, inside, head))
 
 
-def _between(y: Expr, lower: Expr, upper: Expr, ends: str) -> Expr:
+def _between(head: Token, y: Expr, lower: Expr, upper: Expr, ends: str) -> Expr:
+    if lower == S.Infinity or upper == S.NegativeInfinity or (upper - lower).is_negative:
+        raise Unreadable(head, "a range of sizes runs from its lower end to its upper end")
     sides = [
         (lower, "<" if ends[0] == "(" else "<=", y),
         (y, "<" if ends[1] == ")" else "<=", upper),
@@ -73,4 +75,4 @@ def mass(p: Parser, measure: tm.LevyMeasure, head: Token, cursor: Cursor) -> Exp
     if len(inside) != 1 or texts(inside)[0] not in _INTERVALS:
         raise Unreadable(head, f"the measure {measure} needs an integral, or an interval")
     ends = events.interval(p, inside, head)
-    return measure(lambda y: _between(y, *ends))
+    return measure(lambda y: _between(head, y, *ends))
