@@ -78,6 +78,11 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         inner, y = levy.sizes(ctx, hypothesis.against)
         if not order.nonnegative(inner, hypothesis.density(y)):
             raise ModelError(f"the density of {hypothesis.against} must be known to be nonnegative")
+        if levy.may_have_infinite_variation(ctx, hypothesis.against):
+            raise ModelError(
+                f"the jumps of {hypothesis.against} must be known to have a finite sum: "
+                "near 0, its density must grow more slowly than 1/y^2"
+            )
     if isinstance(hypothesis, tm.LastPassage):
         if not judge.follows(ctx, start := tm.equal(hypothesis.value.open(0)[1], 0)):
             raise ModelError(f"the last time {hypothesis.time} could be 0: it needs {start}")

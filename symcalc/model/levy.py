@@ -119,21 +119,39 @@ def decays(
     return bool(ctx.attempt(check))
 
 
-def _is_tame(ctx: Context, monomial: Expr, y: Symbol, ends: list[Expr]) -> bool:
-    weights = dict.fromkeys((log(y), y, y**2), S.Zero)
+def _exponents(monomial: Expr, y: Symbol) -> tuple[Expr, Expr, Expr] | None:
+    """a, b and c, if the size of a monomial goes as |y|^a exp(b y + c y^2)."""
+    weights = dict.fromkeys((log(y), log(-y), y, y**2), S.Zero)
     for factor in Mul.make_args(indicators.split(monomial)[1]):
         if y in tm.free(factor):
             base, power = factor.args if isinstance(factor, Pow) else (factor, S.One)
             exponent = factor.args[0] if isinstance(factor, exp) else power * log(base)
             scale, shape = exponent.as_independent(y, as_Add=False)
             if shape not in weights:
-                return False
+                return None
             weights[shape] += scale
-    degree, slope, bend = weights.values()
+    above, below, slope, bend = weights.values()
+    return above + below, slope, bend
+
+
+def _is_tame(ctx: Context, monomial: Expr, y: Symbol, ends: list[Expr]) -> bool:
+    if (found := _exponents(monomial, y)) is None:
+        return False
+    degree, slope, bend = found
     return order.positive(ctx, degree + 1) and all(
         order.positive(ctx, -bend) or (bend == 0 and order.positive(ctx, -sign(end) * slope))
         for end in ends
     )
+
+
+def may_have_infinite_variation(ctx: Context, measure: LevyMeasure) -> bool:
+    """Whether a density has a power of the size that is not known to be summable near 0."""
+    weight, stated = density(ctx, measure), owner(ctx, measure)
+    if weight is None or order.positive(ctx, stated.lower) or order.positive(ctx, -stated.upper):
+        return False
+    inner, y = sizes(ctx, measure)
+    found = (_exponents(x, y) for x in Add.make_args(nf.normal(inner, weight(y))))
+    return any(x is not None and not order.positive(ctx, x[0] + 2) for x in found)
 
 
 def converges(ctx: Context, body: Expr, y: Symbol, measure: LevyMeasure) -> bool:

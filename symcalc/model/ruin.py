@@ -87,9 +87,10 @@ def comes_by_a_jump(ctx: Context, stated: Ruin) -> bool:
 
 
 def _has_few_jumps(ctx: Context, jump: Expr, u: Symbol, drivers: list[tm.Levy]) -> bool:
-    return all(levy.exists(ctx, x.against(1)) for x in drivers) and zero.vanishes(
-        ito.after_start(ctx.bare, u).assume(*jumps.stillness(ctx, u)), jump
-    )
+    """Whether there is no jump but with a Poisson or a compound Poisson process."""
+    quiet = [jumps.arrival(x.process, u) for x, _ in ctx.knowledge.stated(tm.Poisson)]
+    quiet += [levy.arrival(x.process, u) for x in drivers if levy.exists(ctx, x.against(1))]
+    return zero.vanishes(ito.after_start(ctx.bare, u).assume(*(x.negated for x in quiet)), jump)
 
 
 def _rises_at_zero(ctx: Context, surplus: Expr, rate: Expr, u: Symbol) -> bool:

@@ -8,7 +8,7 @@ from sympy import exp, oo
 from symcalc import E, F, Has, Model, P, d, equal, establish, indicator, integral
 from symcalc.errors import ModelError
 from symcalc.latex.reader import read_paper
-from symcalc.terms import Bracket, Immersed, Integrable, StoppingTime, always, path
+from symcalc.terms import Bracket, Immersed, Integrable, StoppingTime, always, path, real
 from tests.prover.test_marked_steps_get_their_verdicts import steps
 from tests.rules.harness import check_rule
 from theorems import Status, check
@@ -156,6 +156,7 @@ def a_moment_is_finite_below_a_finite_one(m):
 @case
 def a_density_must_outweigh_the_integrand(m):
     (a, b), k = m.constants("a b", positive=True), m.constant("k")
+    m.assume(k > -2)
     _, nu = m.levy("J", sizes=(0, oo), density=lambda y: y**k * exp(-b * y))
     return (
         Integrable(nu(lambda y: exp(a * y)), P),
@@ -207,6 +208,8 @@ def test_a_mean_that_may_not_exist_is_owed():
     ("declare", "message"),
     [
         (lambda m: m.levy("J", density=lambda y: y), "nonnegative"),
+        (lambda m: m.levy("J", density=lambda y: abs(y) ** -2.5), "finite sum"),
+        (lambda m: m.levy("J", sizes=(0, 1), density=lambda y: y ** real("k")), "finite sum"),
         (lambda m: m.levy("J", sizes=(1, 0)), "contradict"),
         (lambda m: m.levy("J", rate=m.t), "cannot depend on time"),
         (lambda m: m.levy("J", rate=1, density=1), "one of the two"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from sympy import Expr, S
@@ -15,6 +16,7 @@ from symcalc.latex.reader.tokens import Token, Unreadable
 if TYPE_CHECKING:
     from symcalc.latex.reader.formulas.parser import Parser
 
+_WHOLE_LINE = re.compile(r"\\mathbb\{R\}(_\{0\}|\^\{\*\}|\\(setminus|backslash) ?\\\{0\\\})?")
 _INTERVALS = ("()", "[]", "(]", "[)")
 
 
@@ -45,7 +47,7 @@ def _range(p: Parser, head: Token, scripts: Tokens, y: Expr) -> Expr:
     below, above = pull(scripts, "_"), pull(scripts, "^")
     if scripts or (below is None and above is not None):
         raise Unreadable(head, "this integral needs two limits, a set, or nothing")
-    if below is None or shown(below, tight=True) == r"\mathbb{R}":
+    if below is None or _WHOLE_LINE.fullmatch(shown(below, tight=True)):
         return S.One
     if above is not None:
         return _between(head, y, p.expression(below, head), p.expression(above, head), "(]")
