@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from sympy import Expr, Mul
@@ -61,17 +62,19 @@ class Search:
         self.model = background.with_immersion(self.model)
         self._tried: set[int] = set()
 
-    def run(self, questions: int = EFFORT, share: int = EFFORT) -> Fact | None:
+    def run(
+        self, questions: int = EFFORT, share: int = EFFORT, detours: bool = True
+    ) -> Fact | None:
         """Search within a limit on work, of which one attempt may take `share`.
 
         What one run has worked out, the next gets for free.
         """
         if not self.exhausted:
             with suppress(effort.GaveUp), effort.at_most(questions):
-                return self._first(share)
+                return self._first(share, detours)
         return self.conditional
 
-    def _attempts(self) -> Iterator[Attempt]:
+    def _attempts(self, detours: bool) -> Iterator[Attempt]:
         """Proofs in one step come first."""
         claim = self.claim
         rules = (*PATHWISE, *EQUATIONS) if isinstance(claim, Relation | tm.ForAll) else PROCESSES
@@ -87,7 +90,8 @@ class Search:
             yield partial(observations.by_filtering, self.model, claim)
         if isinstance(claim, Relation):
             routes = Routes(self.model, judge.in_integral_form(claim), self.missing)
-            yield from (partial(self._as_claimed, x) for x in routes.attempts())
+            attempts = chain(routes.attempts(), routes.detours() if detours else ())
+            yield from (partial(self._as_claimed, x) for x in attempts)
         elif isinstance(claim, Has):
             yield from self._property(claim)
         elif isinstance(claim, tm.ForAll):
@@ -97,10 +101,10 @@ class Search:
                 establish, self.model, claim, conditioning.finite_mean, no_ties, *PATHWISE
             )
 
-    def _first(self, share: int) -> Fact | None:
+    def _first(self, share: int, detours: bool) -> Fact | None:
         """The first proof with nothing left open, or else the first proof."""
         unfinished = False
-        for k, attempt in enumerate(self._attempts()):
+        for k, attempt in enumerate(self._attempts(detours)):
             if k in self._tried:
                 continue
             try:
@@ -117,7 +121,7 @@ class Search:
                     return fact
                 self.conditional = self.conditional or fact
             self._tried.add(k)
-        self.exhausted = not unfinished
+        self.exhausted = detours and not unfinished
         return self.conditional
 
     def _as_claimed(self, attempt: Attempt) -> Fact:

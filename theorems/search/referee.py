@@ -35,7 +35,7 @@ def check(model: Model, claim: Any, nonzero: Sequence[Expr] = ()) -> Verdict:
     """Prove or refute a claim. `nonzero` are its denominators, which sympy may have cancelled."""
     claim = tm.statement(claim)
     search = Search(model, claim)
-    fact = search.run(BRIEF_EFFORT)
+    fact = search.run(BRIEF_EFFORT, detours=False)
     witness = None
     if fact is None:
         witness = refute(model, claim, nonzero=nonzero)

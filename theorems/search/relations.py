@@ -45,14 +45,15 @@ class Routes:
     def __post_init__(self) -> None:
         self.parts = list(tm.subterms(tm.unfold(self.claim)))
         self.means = [x for x in self.parts if isinstance(x, tm.Expectation)]
+        self.fields = tm.ordered({x.field for x in self.means})
+        self.has_times = any(isinstance(x, tm.RandomTime) for x in self.parts)
         self.closing = (*EQUATIONS, *(INEQUALITIES if self.claim.op != "=" else ()))
 
     def attempts(self) -> Iterator[Attempt]:
         """Working out both sides in the usual order comes first."""
         model, claim = self.model, self.claim
-        has_times = any(isinstance(x, tm.RandomTime) for x in self.parts)
         yield partial(self._from_both_ends, model)
-        if self.means and has_times:
+        if self.means and self.has_times:
             yield partial(self._from_both_ends, model, stages=strategy.WITHOUT_FUBINI)
             compensated = background.with_compensators(model)
             yield partial(establish, compensated, claim, *strategy.BY_A_MARTINGALE, *EQUATIONS)
@@ -65,10 +66,18 @@ class Routes:
                 yield partial(self._from_both_ends, model, *solutions)
         if self.means and (laws := list(survival_laws(model, S.Infinity))):
             yield partial(establish, model, claim, *PATHWISE, *EQUATIONS, *laws)
-        if has_times:
+        if self.means:
+            yield partial(establish, model, claim, *strategy.BY_A_MARTINGALE, *EQUATIONS)
+            yield from (partial(self._by_stage, model, x) for x in strategy.towers(self.fields))
+
+    def detours(self) -> Iterator[Attempt]:
+        """The rarer routes. A typed line may take one step that the usual order leads away from."""
+        model, claim = self.model, self.claim
+        if self.has_times:
             model = background.with_compensators(model)
-        yield from self._in_one_step(model)
-        if has_times:
+        for stage in strategy.single_steps(self.fields) if self.means else ():
+            yield partial(self._by_stage, model, stage)
+        if self.has_times:
             yield partial(self._from_both_ends, model, stages=STAGES)
         yield from earlier.attempts(model, claim)
         if paths := list(earlier.at_all_times(model, claim)):
@@ -76,16 +85,6 @@ class Routes:
         yield from self._in_another_form()
         for a, b in self._unordered()[:MAX_SPLITS]:
             yield partial(self._by_cases, a, b)
-
-    def _in_one_step(self, model: Model) -> Iterator[Attempt]:
-        """A typed line often takes one step, from which the usual order of stages leads away."""
-        claim = self.claim
-        if not self.means:
-            return
-        yield partial(establish, self.model, claim, *strategy.BY_A_MARTINGALE, *EQUATIONS)
-        fields = tm.ordered({x.field for x in self.means})
-        for stage in strategy.single_steps(fields):
-            yield partial(self._by_stage, model, stage)
 
     def _by_stage(self, model: Model, stage: Stage) -> Fact:
         if not any(changes(model, side, *stage) for side in (self.claim.left, self.claim.right)):

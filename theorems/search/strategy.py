@@ -141,12 +141,16 @@ PROCESSES: Stage = (
 )
 
 
+def towers(fields: Sequence[tm.Field]) -> Iterator[Stage]:
+    """The tower property under an integral, and the other way round for each field of a claim."""
+    yield (projections.tower_under_integral,)
+    yield from ((conditioning.condition_on(x),) for x in fields if x != tm.NOTHING)
+
+
 def single_steps(fields: Sequence[tm.Field]) -> Iterator[Stage]:
     """Rules that may lead from one side of a claim to the other, given the fields in it."""
     condition_on, expand = conditioning.condition_on, differentials.expand_differential
     key = conditioning.split_at_default, by_key_lemma
-    yield (projections.tower_under_integral,)
-    yield from ((condition_on(x),) for x in fields if x != tm.NOTHING)
     for field in fields:
         yield enlargement.conditional_law(field), enlargement.no_later_news, expand
         if getattr(field.filtration, "variables", ()) and field.filtration.base == tm.TRIVIAL:
