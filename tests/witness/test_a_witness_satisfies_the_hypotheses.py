@@ -161,3 +161,11 @@ def test_a_cancelled_denominator_still_rules_out_its_zeros():
     claim = equal(tm.probability(w(t) > t), tm.NormalCdf(-t / sqrt(t)))
     assert dict(refute(m, claim).values) == {"t": "0"}
     assert refute(m, claim, nonzero=[sqrt(t)]) is None
+
+
+def test_one_value_of_a_function_may_be_assumed():
+    m = Model()
+    f = m.function("f", "k")
+    m.assume(equal(f(0), 0))
+    assert refute(m, f(0) >= 1) is not None
+    assert refute(m, f(0) >= 0) is None

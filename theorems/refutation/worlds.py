@@ -167,6 +167,8 @@ class _Builder:
             calls = [
                 c for c in uses if c.function == name and all(x.is_Symbol for x in c.arguments)
             ]
+            if isinstance(name, tm.Function) and not calls:
+                continue
             target = (
                 name(time)
                 if isinstance(name, tm.Named) and time is not None

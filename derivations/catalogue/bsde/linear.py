@@ -36,6 +36,7 @@ def _deflated(m: Model, a: Any, b: Any, f: Any) -> tuple[Named, Process]:
     "bsde.linear_solution",
     source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, proof of "
     "Theorem 3.3",
+    partial="a control that is square integrable but not locally bounded",
 )
 def linear_solution(m: Model) -> dict[str, Fact | Quantity]:
     """The solution of a linear equation as a mean, and its value for an exponential claim."""
@@ -102,6 +103,7 @@ def black_scholes_evaluation(m: Model) -> dict[str, Fact]:
 @result(
     "bsde.energy_estimate",
     source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, Lemma 3.1",
+    partial="a control that is square integrable but not locally bounded",
 )
 def energy_estimate(m: Model) -> dict[str, Fact]:
     """The energy identity of a backward equation with a given driver, and two estimates."""
