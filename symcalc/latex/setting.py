@@ -107,7 +107,9 @@ def _inequalities(relations: list[tm.Relation], sentences: Sentences) -> str:
         names = "".join(f"{sentences.formulas.text(x.left)}, " for x in group[:-1])
         return sentences.formula(lambda formulas: names + formulas.chain(group[-1:] or key))
 
-    return listed([written(*item) for item in signs.items()])
+    parts = [written(*item) for item in signs.items()]
+    has_lists = any(len(group) > 1 for group in signs.values())
+    return "; ".join(parts) if has_lists and len(parts) > 2 else listed(parts)
 
 
 def _is_implied(weak: tm.Relation, rising: list[tm.Relation]) -> bool:

@@ -65,7 +65,7 @@ def test_assumptions_are_joined_and_none_is_said_twice():
     S = m.sde("S", lambda S: b * S(m.t) * tm.d(W))
     m.assume(S(0) > 0)
     text = " ".join(said(m))
-    assert "$a, b > 0$ and $0 < q < 1$" in text
+    assert "$a, b > 0$; $0 < q < 1$" in text
     assert r"a \ge 0" not in text
     assert r"$X$ and $Y$ are continuous and $\mathcal{F}$-adapted" in text
     assert "dW_t$ with $S_0 > 0$" in text
