@@ -50,13 +50,7 @@ def gaussian_intensity(m):
     _equals(m, gamma, lambda u: (2 + W(u)) / 100)
 
 
-def another_motion(m):
-    """The independent noise of the stock is a second Brownian motion."""
-    _equals(m, m.names["W_tilde"], m.brownian("W_other"))
-
-
 SPECIAL_CASES = {
-    "gooddeal.cir_minimal_price": another_motion,
     "replication.defaultable_bond_call": gaussian_intensity,
     "replication.vulnerable_call": gaussian_intensity,
     "hazard.cds_swaption": lognormal_annuity,
