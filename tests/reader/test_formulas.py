@@ -39,6 +39,7 @@ MEANINGS = {
     X.left(t): r"X_{t-} ;; X_{t^-} ;; X(t-) ;; X_{t_{-}} ;; X(t^{-})",
     X(Min(t, tau)): r"X_{t\wedge\tau} ;; X^\tau_t ;; X(\tau\land t) ;; X_{\min(t,\tau)}",
     X.left(Min(t, tau)): r"X_{(t\wedge\tau)-}",
+    sympy.besseli(2, x): r"\operatorname{besseli}(2, x)",
     X(oo): r"X_\infty",
     tm.Supremum(u, X(u), t, oo): r"\sup_{u\ge t}X_u ;; \sup_{t\le u<\infty}X_u ;; \max_{u\in[t,\infty)}X_u ;; \sup_{t\le u\le\infty}X_u",
     tm.Infimum(u, X(u), 0, t): r"\min_{u\le t}X_u ;; \inf_{0\le u\le t}X_u",

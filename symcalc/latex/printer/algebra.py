@@ -29,6 +29,7 @@ _FUNCTIONS = {
     "sign": r"\operatorname{sgn}",
     "erf": r"\operatorname{erf}",
     "Exprel": r"\operatorname{exprel}",
+    "besseli": r"\operatorname{besseli}",
     "Kummer": r"\operatorname{kummer}",
     "gamma": r"\operatorname{Gamma}",
 }

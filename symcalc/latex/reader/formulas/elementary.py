@@ -36,7 +36,11 @@ _NORMAL = {
     **dict.fromkeys((r"\Phi", "N", r"\mathcal{N}", r"\mathrm{N}"), NormalCdf),
     r"\varphi": NormalPdf,
 }
-_SPECIAL = {r"\mathrm{Gamma}": sympy.gamma, r"\mathrm{kummer}": Kummer}
+_SPECIAL = {
+    r"\mathrm{Gamma}": sympy.gamma,
+    r"\mathrm{kummer}": Kummer,
+    r"\mathrm{besseli}": sympy.besseli,
+}
 _EXTREMES = {"max": sympy.Max, "min": sympy.Min}
 COMMANDS = frozenset(f"\\{name}" for name in (*_UNARY, *_EXTREMES, "Pr"))
 ENCLOSING = frozenset({r"\sqrt", r"\binom", "||", "floor", "ceiling"})
