@@ -176,6 +176,14 @@ class Context:
         self.knowledge.memory.traces[-1].update(dict.fromkeys(items))
         return True
 
+    def declaration(self, kind: type[T], **fields: Any) -> T | None:
+        """The first statement of a class with these fields, noted as used."""
+        for stated, source in self.knowledge.stated(kind):
+            if all(getattr(stated, name) == value for name, value in fields.items()):
+                self.note(source)
+                return stated
+        return None
+
     def oblige(self, kind: Regularity, statement: Statement) -> bool:
         """Leave a regularity condition open, for all values of its bound variables."""
         return self.note(Obligation(kind, self.quantify(statement)))

@@ -147,10 +147,7 @@ def immersed(ctx: Context, smaller: Filtration, larger: Filtration, measure: Mea
 
 def cox(ctx: Context, time: Expr) -> tm.Cox | None:
     """The declaration of a Cox time."""
-    for stated, source in ctx.knowledge.stated(tm.Cox):
-        if stated.time == time and ctx.note(source):
-            return stated
-    return None
+    return ctx.declaration(tm.Cox, time=time)
 
 
 @query
@@ -184,10 +181,7 @@ def avoided(ctx: Context, time: RandomTime) -> tuple[Filtration, ...] | None:
 
 def density(ctx: Context, measure: Measure) -> tm.Density | None:
     """The declaration of a measure."""
-    for stated, source in ctx.knowledge.stated(tm.Density):
-        if stated.measure == measure and ctx.note(source):
-            return stated
-    return None
+    return ctx.declaration(tm.Density, measure=measure)
 
 
 @query

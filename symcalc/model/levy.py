@@ -20,25 +20,19 @@ _CUT = {"<": S.Infinity, ">": S.NegativeInfinity}
 
 def driver(ctx: Context, process: Process) -> Levy | None:
     """The declaration of a Levy process."""
-    for stated, source in ctx.knowledge.stated(Levy):
-        if stated.process == process and ctx.note(source):
-            return stated
-    return None
+    return ctx.declaration(Levy, process=process)
 
 
 def owner(ctx: Context, measure: LevyMeasure) -> Levy:
     """The declaration that brought in a measure."""
-    for stated, source in ctx.knowledge.stated(Levy):
-        if stated.against == measure and ctx.note(source):
-            return stated
-    raise Refusal(f"{measure} is not the measure of a Levy process")
+    if (stated := ctx.declaration(Levy, against=measure)) is None:
+        raise Refusal(f"{measure} is not the measure of a Levy process")
+    return stated
 
 
 def density(ctx: Context, measure: LevyMeasure) -> Process | None:
-    for stated, source in ctx.knowledge.stated(tm.LevyDensity):
-        if stated.against == measure and ctx.note(source):
-            return stated.density
-    return None
+    stated = ctx.declaration(tm.LevyDensity, against=measure)
+    return None if stated is None else stated.density
 
 
 def sizes(ctx: Context, measure: LevyMeasure) -> tuple[Context, Symbol]:

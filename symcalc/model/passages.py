@@ -26,10 +26,7 @@ DEBUT = cite(
 
 def hitting(ctx: Context, time: Expr) -> Hitting | None:
     """The declaration of a hitting time."""
-    for stated, source in ctx.knowledge.stated(Hitting):
-        if stated.time == time and ctx.note(source):
-            return stated
-    return None
+    return ctx.declaration(Hitting, time=time)
 
 
 def is_seen(ctx: Context, time: Expr, filtration: tm.Filtration) -> bool:

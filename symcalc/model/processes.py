@@ -87,10 +87,7 @@ def is_stated(ctx: Context, value: Expr, u: Symbol, kind: Property) -> bool:
 
 def poisson(ctx: Context, process: Process) -> tm.Poisson | None:
     """The declaration of a Poisson process."""
-    for counting, source in ctx.knowledge.stated(tm.Poisson):
-        if counting.process == process and ctx.note(source):
-            return counting
-    return None
+    return ctx.declaration(tm.Poisson, process=process)
 
 
 def is_pure_jump(ctx: Context, process: Process) -> bool:

@@ -25,10 +25,7 @@ NO_CREEPING = cite(
 
 
 def declared(ctx: Context, time: Expr) -> Ruin | None:
-    for stated, source in ctx.knowledge.stated(Ruin):
-        if stated.time == time and ctx.note(source):
-            return stated
-    return None
+    return ctx.declaration(Ruin, time=time)
 
 
 def is_seen(ctx: Context, time: Expr, filtration: tm.Filtration) -> bool:
