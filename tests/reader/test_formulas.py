@@ -12,6 +12,7 @@ from symcalc.errors import SymcalcError
 from symcalc.latex.reader import read_formula
 from symcalc.model.model import Model
 from symcalc.terms import E, F, NormalCdf, NormalPdf, Relation, d, equal, indicator, integral
+from symcalc.terms.laplace import InverseLaplace
 from symcalc.terms.roots import Root
 from tests.reader.papers import formula, names
 
@@ -40,6 +41,7 @@ MEANINGS = {
     X(Min(t, tau)): r"X_{t\wedge\tau} ;; X^\tau_t ;; X(\tau\land t) ;; X_{\min(t,\tau)}",
     X.left(Min(t, tau)): r"X_{(t\wedge\tau)-}",
     sympy.besseli(2, x): r"\operatorname{besseli}(2, x)",
+    InverseLaplace(u, 1 / (u + a), t): r"\operatorname{inverselaplace}(y\mapsto 1/(y+a), t)",
     X(oo): r"X_\infty",
     tm.Supremum(u, X(u), t, oo): r"\sup_{u\ge t}X_u ;; \sup_{t\le u<\infty}X_u ;; \max_{u\in[t,\infty)}X_u ;; \sup_{t\le u\le\infty}X_u",
     tm.Infimum(u, X(u), 0, t): r"\min_{u\le t}X_u ;; \inf_{0\le u\le t}X_u",

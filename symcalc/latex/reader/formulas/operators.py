@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from sympy import Expr
@@ -11,6 +12,7 @@ from symcalc.latex.reader.cursor import Cursor, Tokens, listed, split
 from symcalc.latex.reader.formulas import fields, optima, processes
 from symcalc.latex.reader.scope import written_name
 from symcalc.latex.reader.tokens import Token, Unreadable
+from symcalc.terms.laplace import InverseLaplace
 from symcalc.terms.roots import Root
 
 if TYPE_CHECKING:
@@ -59,21 +61,24 @@ def member(p: Parser, family: tm.Family, head: Token, scripts: Tokens, cursor: C
     return tm.substitute(value, {x: p.expression(point, head)})
 
 
-def _root(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
-    function, *ends = _arguments(cursor, r"root(x \mapsto f(x), a, b)")
+def _of_function(
+    kind: type, form: str, p: Parser, head: Token, scripts: Tokens, cursor: Cursor
+) -> Expr:
+    function, *ends = _arguments(cursor, form)
     (name, *body), x = split(function, [r"\mapsto"])[0], tm.fresh()
     if len(body) != 1:
         raise Unreadable(head, r"write the function as x \mapsto f(x)")
     with p.binding({written_name(name, head)[0]: x}):
         value = p.expression(body[0], head)
-    root = Root(x, value, *(p.expression(end, head) for end in ends))
-    return p.raised(root, scripts + cursor.scripts())
+    node = kind(x, value, *(p.expression(end, head) for end in ends))
+    return p.raised(node, scripts + cursor.scripts())
 
 
 READERS = {
     "localtime": _local_time,
     "lastzero": _last_zero,
     "conditionaldensity": _density,
-    "root": _root,
+    "root": partial(_of_function, Root, r"root(x \mapsto f(x), a, b)"),
+    "inverselaplace": partial(_of_function, InverseLaplace, r"inverselaplace(x \mapsto f(x), t)"),
     **optima.READERS,
 }
