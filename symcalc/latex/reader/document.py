@@ -157,6 +157,10 @@ class Document:
                     continue
                 macros.begin_group() if text == BEGIN else macros.end_group()
                 return token.as_(text, note=name)
+            elif text == r"\qty" and macros.is_empty(text) and stream.accept("{"):
+                # That of the package physics shows its braces, which group as brackets do.
+                stream.put([token.as_("("), *stream.until(["}"], token), token.as_(")")])
+                continue
             elif text[0] == "\\" and (
                 macros.expand(token, stream)
                 or macros.define(token, stream)

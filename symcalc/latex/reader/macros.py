@@ -57,6 +57,11 @@ class Macros:
         if self._groups:
             self._table.update(reversed(self._groups.pop()))
 
+    def is_empty(self, name: str) -> bool:
+        """Whether a macro takes nothing and stands for nothing."""
+        macro = self._table.get(name)
+        return macro is not None and not macro.body and not macro.parameters
+
     def expand(self, token: Token, stream: Stream, name: str | None = None) -> bool:
         """Replace a macro and its arguments by its meaning. False if it is none."""
         macro = self._table.get(name or token.text)

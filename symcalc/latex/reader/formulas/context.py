@@ -91,6 +91,17 @@ class Context(ABC):
         ]
 
     @contextmanager
+    def conditions_at(self, point: Mapping[Any, Expr]) -> Iterator[None]:
+        """What is read here is taken at a point, and so are the conditions on its values."""
+        first, first_domain = len(self.denominators), len(self._domains)
+        yield
+        self.denominators[first:] = [substitute(d, point) for d in self.denominators[first:]]
+        self._domains[first_domain:] = [
+            (substitute(value, point), substitute(domain, point))
+            for value, domain in self._domains[first_domain:]
+        ]
+
+    @contextmanager
     def trial(self) -> Iterator[None]:
         """Read something only to look at it."""
         with self.setting(

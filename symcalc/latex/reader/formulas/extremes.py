@@ -40,9 +40,15 @@ def extremum(p: Parser, cursor: Cursor) -> Expr:
         raise Unreadable(head, _RANGES)
     if lower.is_infinite:
         raise Unreadable(head, "the range must have a finite start")
-    u = tm.fresh()
-    with p.binding({written_name(name, head)[0]: u}), p.setting(now=u, in_process=False):
+    u, letter = tm.fresh(), written_name(name, head)[0]
+    if letter.base in tuple("ijklmn") and texts(signs) != [r"\in"]:
+        raise Unreadable(head, f"{letter.base} may be an index: write [a, b] for an interval")
+    with p.binding({letter: u}), p.setting(now=u, in_process=False):
         body = Mul(*p.product(cursor, lambda _: p.at_differential(cursor)))
+    times = (x.time for x in tm.subterms(body) if isinstance(x, tm.Evaluation))
+    is_time = letter.base in tuple("rstuv") or u in times
+    if texts(signs) == [r"\le"] and not is_time:
+        raise Unreadable(head, f"{letter.base} may be no time, so the range needs its lower end")
     return (tm.Supremum if head.text in (r"\sup", r"\max") else tm.Infimum)(u, body, lower, upper)
 
 

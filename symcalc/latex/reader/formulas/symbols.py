@@ -20,7 +20,7 @@ from symcalc.latex.reader.formulas import (
     processes,
 )
 from symcalc.latex.reader.formulas.context import DIFFERENTIALS
-from symcalc.latex.reader.scope import name_of
+from symcalc.latex.reader.scope import Name, name_of
 from symcalc.latex.reader.suggestions import undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
 from symcalc.terms import (
@@ -33,6 +33,7 @@ from symcalc.terms import (
     Path,
     Process,
     fresh,
+    substitute,
 )
 
 if TYPE_CHECKING:
@@ -104,6 +105,8 @@ def arguments(p: Parser, function: Any, head: Token, cursor: Cursor) -> tuple[Ex
             return tuple(p.expression(item, group) for item in items)
         raise Unreadable(head, f"{function.name} takes {count} argument(s), not {len(items)}")
     if len(p.shared_arguments) == count:
+        if not {*p.shared_arguments} <= {*p.bound.values()}:
+            raise Unreadable(head, f"the function {function.name} needs its arguments here")
         return p.shared_arguments
     names = [str(parameter) for parameter in function.parameters]
     if names == ["t"] or (count == 1 and p.in_process):
@@ -130,10 +133,16 @@ def at_one_point(p: Parser, group: Token, cursor: Cursor) -> Expr | None:
     if len(parameters) != 1:
         return None
     owner = cursor.take()
-    values = tuple(p.expression(item, owner) for item in items)
-    names = {x: value for x, value in zip(parameters.pop(), values, strict=True) if x is not None}
-    with p.setting(bound={**p.bound, **names}, shared_arguments=values):
-        return p.raised(p.inside(group), cursor.scripts())
+    # The point is put in last, so that a derivative in the bracket does not take it for a variable.
+    point = {fresh(): p.expression(item, owner) for item in items}
+    names = {x: u for x, u in zip(parameters.pop(), point, strict=True) if x is not None}
+    now = names.get(Name("t"), p.now)
+    with (
+        p.setting(bound={**p.bound, **names}, shared_arguments=tuple(point), now=now),
+        p.conditions_at(point),
+    ):
+        value = p.inside(group)
+    return p.raised(substitute(value, point), cursor.scripts())
 
 
 def _dotted(p: Parser, head: Token, scripts: Tokens) -> lookup.Found | None:
