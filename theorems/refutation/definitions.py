@@ -20,7 +20,7 @@ def without_definitions(model: Model, claim: tm.Statement) -> tuple[Model, tm.St
             name, plain = stated.time, _with_minima(tm.unfold(claim), tm.unfold(stated))
             paths = "cadlag" if plain == tm.unfold(claim) else "continuous"
             others += [tm.Has(stated.gap, paths), tm.Relation(stated.gap(0), ">", 0)]
-        elif isinstance(stated, tm.Generated):
+        elif isinstance(stated, tm.Generated) and stated.filtration in names_in(stated):
             name, plain = stated.filtration, claim
         else:
             continue

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from sympy import Add, Expr, Matrix, S, Symbol, log
 
 from symcalc import terms as tm
-from symcalc.algebra import integrals, order, rational, zero
 from symcalc.algebra import normal as nf
+from symcalc.algebra import order, rational, zero
 from symcalc.calculus import drift, ito
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import PROTTER
 from symcalc.kernel.rules import Judgement, cite, judgement
-from symcalc.model import filtrations, judge, paths
+from symcalc.model import filtrations, judge, measurability, paths, semimartingales
 from symcalc.model.context import Context
 from symcalc.terms import Expectation, Filtration, Has, P, Process, Property, Relation
 from theorems.rules.dependence import polynomial
@@ -146,11 +147,14 @@ def innovation_representation(ctx: Context, claim: Relation) -> bool | None:
     value = nf.normal(along, tm.substitute(form, {now: u}))
     found, late = ito.change(along, value, u), ito.after_start(along, u)
     parts = [(weight, represented(along, driver, u)) for driver, weight in found.flow.items()]
-    flow = ito.combined(along, parts)
-    return zero.vanishes(late, found.jump) and all(
-        zero.vanishes(late, weight) or _is_multiple(along, weight, value, driver(u), u)
-        for driver, weight in flow.items()
-    )
+    if not zero.vanishes(late, found.jump):
+        return False
+    flow = {
+        driver(u): weight
+        for driver, weight in ito.combined(along, parts).items()
+        if not zero.vanishes(late, weight)
+    }
+    return not flow or _is_linear(along, flow, value, u)
 
 
 def represented(ctx: Context, driver: Process, u: Symbol) -> ito.Flow:
@@ -168,17 +172,28 @@ def represented(ctx: Context, driver: Process, u: Symbol) -> ito.Flow:
     return ito.combined(ctx, [(trend, {ito.CLOCK: S.One}), *zip(gains, news.flows, strict=True)])
 
 
-def _is_multiple(ctx: Context, weight: Expr, value: Expr, driver: Expr, u: Symbol) -> bool:
-    """Whether a coefficient of d(value) is `value` times an integrand for a continuous driver."""
-    weight, ctx = nf.normal(ctx, weight), ctx.bare
-    ratio = _quotient(ctx, weight, value, u)
-    return (
-        ratio is not None
-        and paths.path_is(ctx, driver, u, Property.CONTINUOUS)
-        and paths.path_is(ctx, ratio, u, Property.LOCALLY_BOUNDED)
-        and all(integrals.has_a_meaning(ctx, x, driver, u) for x in (ratio, value))
-        and zero.vanishes(ctx, weight - ratio * value)
-        and ctx.note(STAYS_AT_ZERO)
+def _is_linear(ctx: Context, flow: dict[Expr, Expr], value: Expr, u: Symbol) -> bool:
+    """Whether d(value) is `value` times integrands for continuous drivers, in one filtration."""
+    plain, ratios = ctx.bare, []
+    for driver, weight in flow.items():
+        weight = nf.normal(ctx, weight)
+        ratio = _quotient(plain, weight, value, u)
+        if not (
+            ratio is not None
+            and paths.path_is(plain, driver, u, Property.CONTINUOUS)
+            and paths.path_is(plain, ratio, u, Property.LOCALLY_BOUNDED)
+            and zero.vanishes(plain, weight - ratio * value)
+        ):
+            return False
+        ratios.append(ratio)
+
+    def fits(home: Filtration) -> bool:
+        return all(measurability.adapted(plain.sure, x, u, home) for x in (value, *ratios)) and all(
+            semimartingales.is_semimartingale(plain.sure, x, u, home) for x in flow
+        )
+
+    return any(ctx.attempt(partial(fits, x)) for x in ctx.knowledge.filtrations) and ctx.note(
+        STAYS_AT_ZERO
     )
 
 

@@ -24,7 +24,7 @@ def equal_integrands(
 
     `fact` is their equation at `point`, a symbol that stands for any point of the range.
     """
-    if claim.op != "=" or fact.statement.op != "=":
+    if claim.op != "=" or not isinstance(fact.statement, Relation) or fact.statement.op != "=":
         return None
     lower, upper = tm.term(lower), tm.term(upper)
     if any(tm.is_random(x) for x in (tm.unfold(fact.statement), lower, upper)):

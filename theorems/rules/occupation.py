@@ -37,7 +37,7 @@ def mean_local_time(
         order.require(inner, Relation(early, "<=", late))
     rates = variance_rate(along, X(u), X(u), u), drift_rate(along, X(u), u, tm.F)
     variance, trend = (zero.replaced(rate, X(u), x) for rate in rates)
-    for term in variance, trend, cdf, f(x), level, law.upper:
+    for term in variance, trend, cdf, f(x), level, *law.outside:
         smooth = all(
             powers.is_smooth(term, y) and not powers.has_singularities(term, y) for y in (u, x)
         )

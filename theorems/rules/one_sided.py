@@ -8,7 +8,7 @@ from symcalc import terms as tm
 from symcalc.algebra import powers
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import RUDIN
-from symcalc.kernel.fact import Fact
+from symcalc.kernel.fact import Fact, Regularity
 from symcalc.kernel.rules import rewrite
 from symcalc.model.context import Context
 from theorems.rules import shapes
@@ -18,13 +18,21 @@ from theorems.rules import shapes
 def right_derivative(ctx: Context, node: tm.Derivative, fact: Fact, at: Symbol) -> Expr | None:
     """If f agrees with a smooth g from a point on, then a derivative of f there is that of g.
 
-    `fact` is their equation at `at`, a symbol that stands for the point or any later one.
+    `fact` is their equation at `at`, a symbol that stands for the point or any later one. That f
+    has no kink at the point is owed.
     """
-    if tm.is_random(node.point) or ctx.pathwise(node):
+    if (
+        tm.is_random(node.point)
+        or ctx.pathwise(node)
+        or not isinstance(fact.statement, tm.Relation)
+    ):
         return None
     later, x = ctx.sure.bare.bind(node.point, pathwise=False)
     value = tm.unfold(tm.substitute(fact.right, {at: x}))
     shapes.is_shown_by(later, tm.equal(node.open(x)[1], value), fact, {at: x})
     if not powers.is_smooth(value, x):
         raise Refusal(f"{tm.Path(x, value)} is not smooth")
-    return tm.Derivative(x, value, node.point)
+    slope, y = tm.Derivative(x, value, node.point), tm.fresh()
+    chord = (node.open(node.point)[1] - node.open(y)[1]) / (node.point - y)
+    ctx.oblige(Regularity.SMOOTHNESS, tm.equal(tm.Limit(y, chord, node.point, "below"), slope))
+    return slope
