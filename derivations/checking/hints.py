@@ -14,6 +14,7 @@ from derivations.index import suggestion
 from symcalc.errors import Refusal
 from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
+from symcalc.kernel.instances import require_value
 from symcalc.kernel.rules import Rule
 from symcalc.latex.reader.paper import Argument, Hint, NamedRule, NamedStep
 from symcalc.model.model import Model
@@ -40,6 +41,8 @@ def follow(hint: Hint, model: Model, claim: Statement, fact_of: Facts) -> Fact:
     if hint.fault:
         raise Refusal(hint.fault)
     rules = [_rule(x, fact_of) for x in hint.reasons if isinstance(x, NamedRule)]
+    for rule in rules:
+        _require_values(model, rule.arguments)
     facts: list[Fact] = []
     carried: list[Callable[..., Fact]] = []
     for step in (x for x in hint.reasons if isinstance(x, NamedStep)):
@@ -53,6 +56,15 @@ def follow(hint: Hint, model: Model, claim: Statement, fact_of: Facts) -> Fact:
         with suppress(Refusal):
             return from_facts(model, claim, instances)
     return from_facts(model, claim, [*facts, *instances], *rules)
+
+
+def _require_values(model: Model, arguments: Sequence[Any]) -> None:
+    ctx = infer.context(model)
+    for argument in arguments:
+        if isinstance(argument, tuple):
+            _require_values(model, argument)
+        elif isinstance(argument, Expr):
+            ctx.traced(partial(require_value, ctx, argument))
 
 
 def _rule(named: NamedRule, fact_of: Facts) -> Rule:

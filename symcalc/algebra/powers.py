@@ -165,6 +165,16 @@ def domain(
         yield from domain(ctx, part, u, smooth)
 
 
+def roots_and_logarithms(value: Expr) -> list[Pow | log]:
+    """Those in a term that need a sign of their argument, bar those of a bound variable."""
+    return [
+        node
+        for node in tm.subterms(value)
+        if isinstance(node, log) or (isinstance(node, Pow) and not node.exp.is_Integer)
+        if tm.free(node.args[0]) <= tm.free(value)
+    ]
+
+
 def is_continuous(value: Expr) -> bool:
     """Whether a term is a continuous function of its symbols and times wherever it is defined."""
     if isinstance(value, (Add, Mul, Pow, log, tm.Call, *paths.ENTIRE)):

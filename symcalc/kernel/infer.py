@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from sympy import Expr
+from sympy import Expr, Pow, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import indicators, order, zero
@@ -97,9 +97,17 @@ def rewrite(
 def instantiate(model: Model, lemma: Fact, mapping: Mapping[Any, Any], *reasons: Reason) -> Fact:
     """A fact of another model with its names replaced, once all its hypotheses are checked here."""
     ctx = context(model, *reasons)
-    statement, trace = ctx.traced(lambda: instances.instance(ctx, lemma, mapping))
-    fact = _fact(model, ctx, statement, trace)
     images = tuple((old, instances.image_of(old, new)) for old, new in mapping.items())
+
+    def work() -> Statement:
+        values = [tm.unfold(new) for old, new in images if isinstance(old, Symbol | tm.Variable)]
+        for value in values:
+            instances.require_value(ctx, value)
+        _where_defined(ctx, (x for x in values if x.has(Pow)))
+        return instances.instance(ctx, lemma, mapping)
+
+    statement, trace = ctx.traced(work)
+    fact = _fact(model, ctx, statement, trace)
     return replace(fact, choices=(Choice(lemma, images), *fact.choices), seal=SEAL)
 
 

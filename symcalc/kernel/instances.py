@@ -96,9 +96,35 @@ def at_values(ctx: Context, fact: Fact, values: Mapping[Symbol, Expr]) -> Statem
 
 def _concluded(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> Statement:
     _require_same_jumps(ctx, lemma, images)
+    _require_own_time(lemma.statement, images)
     for obligation in lemma.obligations:
         _owe(ctx, obligation.kind, tm.unfold(tm.substitute(obligation.statement, images)))
     return tm.substitute(lemma.statement, images)
+
+
+def _require_own_time(statement: Statement, images: dict[Any, Any]) -> None:
+    """The time of a differential is integrated over, so nothing else may come to depend on it."""
+    times = {x.time for x in tm.subterms(statement) if isinstance(x, tm.Differential)}
+    for time in times & tm.free(statement):
+        new = images.get(time, time)
+        others = {x: images.get(x, x) for x in (*tm.free(statement), *images) if x != time}
+        if not new.is_Symbol or any(
+            new in tm.free(tm.unfold(image)) for old, image in others.items() if statement.has(old)
+        ):
+            raise Refusal(f"the time of the differentials in '{statement}' must stay apart")
+
+
+def require_value(ctx: Context, value: Expr) -> None:
+    """A term that is only proposed is not taken to have a value, as one in a claim is."""
+    value = tm.unfold(value)
+    if value.has(S.ImaginaryUnit, S.NaN, S.ComplexInfinity):
+        raise Refusal(f"{value} has no real value")
+    for node in powers.roots_and_logarithms(value):
+        base, *exponent = node.args
+        if exponent and ctx.attempt(partial(judge.follows, ctx, tm.Integer(*exponent))):
+            continue
+        is_root = exponent and exponent[0].is_positive
+        judge.require(ctx, Relation(0, "<=" if is_root else "<", base))
 
 
 def _require_same_jumps(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> None:
