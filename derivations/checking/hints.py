@@ -18,7 +18,7 @@ from symcalc.kernel.instances import require_value
 from symcalc.kernel.rules import Rule
 from symcalc.latex.reader.paper import Argument, Hint, NamedRule, NamedStep
 from symcalc.model.model import Model
-from symcalc.terms import Process, Statement
+from symcalc.terms import Abbreviation, Process, Statement
 from theorems.search.by_name import rules_by_name
 from theorems.search.earlier import from_facts
 
@@ -47,6 +47,7 @@ def follow(hint: Hint, model: Model, claim: Statement, fact_of: Facts) -> Fact:
     carried: list[Callable[..., Fact]] = []
     for step in (x for x in hint.reasons if isinstance(x, NamedStep)):
         fact = fact_of(step.label)
+        _require_values(model, [new for _, new in step.images or ()])
         if step.images is None and set(fact.scope) <= set(model.hypotheses):
             facts.append(fact)
         else:
@@ -63,7 +64,7 @@ def _require_values(model: Model, arguments: Sequence[Any]) -> None:
     for argument in arguments:
         if isinstance(argument, tuple):
             _require_values(model, argument)
-        elif isinstance(argument, Expr):
+        elif isinstance(argument, Expr | Process | Abbreviation):
             ctx.traced(partial(require_value, ctx, argument))
 
 

@@ -165,14 +165,15 @@ def domain(
         yield from domain(ctx, part, u, smooth)
 
 
-def roots_and_logarithms(value: Expr) -> list[Pow | log]:
-    """Those in a term that need a sign of their argument, bar those of a bound variable."""
-    return [
-        node
-        for node in tm.subterms(value)
-        if isinstance(node, log) or (isinstance(node, Pow) and not node.exp.is_Integer)
-        if tm.free(node.args[0]) <= tm.free(value)
-    ]
+def real_where(node: Expr) -> list[Relation]:
+    """What a root, a logarithm or an inverse function asks of its argument."""
+    if isinstance(node, log) or (isinstance(node, Pow) and not node.exp.is_Integer):
+        is_root = isinstance(node, Pow) and node.exp.is_positive
+        return [Relation(0, "<=" if is_root else "<", node.args[0])]
+    if isinstance(node, sympy.asin | sympy.acos | sympy.atanh):
+        op = "<" if isinstance(node, sympy.atanh) else "<="
+        return [Relation(-1, op, node.args[0]), Relation(node.args[0], op, 1)]
+    return [Relation(1, "<=", node.args[0])] if isinstance(node, sympy.acosh) else []
 
 
 def is_continuous(value: Expr) -> bool:

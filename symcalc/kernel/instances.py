@@ -119,12 +119,16 @@ def require_value(ctx: Context, value: Expr) -> None:
     value = tm.unfold(value)
     if value.has(S.ImaginaryUnit, S.NaN, S.ComplexInfinity):
         raise Refusal(f"{value} has no real value")
-    for node in powers.roots_and_logarithms(value):
-        base, *exponent = node.args
-        if exponent and ctx.attempt(partial(judge.follows, ctx, tm.Integer(*exponent))):
-            continue
-        is_root = exponent and exponent[0].is_positive
-        judge.require(ctx, Relation(0, "<=" if is_root else "<", base))
+    free = tm.free(value)
+    for node in tm.subterms(value):
+        if isinstance(node, tm.Integral) and tm.free(node) <= free:
+            if any(map(powers.real_where, tm.subterms(node.body))):
+                judge.require(ctx, Relation(node.lower, "<=", node.upper))
+                inner, u = ctx.bind(*node.outside, ends="()")
+                require_value(inner, node.open(u)[1])
+        for needed in (x for x in powers.real_where(node) if tm.free(x) <= free):
+            if not (node.is_Pow and ctx.attempt(partial(judge.follows, ctx, tm.Integer(node.exp)))):
+                judge.require(ctx, needed)
 
 
 def _require_same_jumps(ctx: Context, lemma: Fact, images: dict[Any, Any]) -> None:

@@ -4,7 +4,7 @@ The marks are model-labelled.
 """
 
 import pytest
-from sympy import Abs, log, oo, sqrt
+from sympy import Abs, acosh, log, oo, sqrt
 
 import theorems
 from derivations.checking.paper import check_steps
@@ -22,7 +22,7 @@ def steps(*declarations, preamble=""):
     return read_text(preamble + "".join(f"\n% symcalc: {x}" for x in declarations) + "\n").steps
 
 
-@pytest.mark.parametrize("function", [sqrt, log])
+@pytest.mark.parametrize("function", [sqrt, log, acosh])
 def test_a_name_stands_only_for_what_has_a_value(function):
     m = Model()
     (a, x), Z, W = m.constants("a x"), m.variable("Z"), m.brownian("W")
@@ -42,12 +42,23 @@ def test_a_denominator_that_is_put_in_is_owed():
 
 
 @pytest.mark.parametrize(("sign", "verdict"), [("", "refuted"), (": positive", "proved")])
-def test_a_hint_does_not_assume_a_sign(sign, verdict):
+@pytest.mark.parametrize(
+    ("name", "root"),
+    [
+        ("a", r"a = \sqrt{x}"),
+        ("a", r"a = \int_0^1 \sqrt{x u}\,du"),
+        ("X_1", r"X = \sqrt{x}"),
+        ("f(1)", r"f = \sqrt{x}"),
+    ],
+)
+def test_a_hint_does_not_assume_a_sign(name, root, sign, verdict):
     paper = steps(
         "constant a",
         f"constant x{sign}",
-        r"claim[square] a^2 \ge 0",
-        r"by [square](a = \sqrt{x})",
+        "process X",
+        "function f(t)",
+        rf"claim[square] {name}^2 \ge 0",
+        f"by [square]({root})",
         r"claim x \ge 0",
     )
     assert [x.status for x in check_steps(paper, [1])] == [verdict]
