@@ -114,11 +114,26 @@ def tabulated(f: Arithmetic, body: Integrand, ends: Any, marks: Sequence[Any]) -
         f.tables = {**dict(list(f.tables.items())[-8:]), body: table}
     if table is None:
         return None
-    result = table.between(f, ends)
+    result = with_short_ranges(f, body, ends, table.between(f, ends))
     if f.bits > 53 and not f.rough:
         return result
     # The error of a table is absolute, and no more precision will make up for that.
     return result if result.error.max() < abs(result.value).max() * f.tolerance * 2**10 else None
+
+
+def with_short_ranges(f: Arithmetic, body: Integrand, ends: Any, found: Ball) -> Ball:
+    """A table loses the tiny integral over a very short range, whose root may be asked for."""
+    value, error = (
+        np.array(np.broadcast_to(x, ends.shape[1:])) for x in (found.value, found.error)
+    )
+    short = abs(ends[1] - ends[0]) * 2**12 < ends.max() - ends.min()
+    if short.any():
+        first, last = (x[short].reshape(-1, *[1] * (ends.ndim - 2)) for x in ends)
+        edges = np.sort(np.array([first, last]), axis=0)
+        direct = refine(f, lambda u: f.inside(body, f.rounded(u, 0)), edges)
+        value[short] = np.where(first > last, -direct.value, direct.value).ravel()
+        error[short] = direct.error.ravel()
+    return Ball(f, value, error)
 
 
 def tabulated_from_singularity(

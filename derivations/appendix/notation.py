@@ -35,7 +35,7 @@ _SIGNS = {
     tm.BivariateNormalCdf: r"$\Phi_2(x, y; \rho)$ is the bivariate normal distribution function",
     tm.Exprel: r"$\operatorname{exprel}(x)$ is $(e^x - 1)/x$, and $1$ at $x = 0$",
     tm.Kummer: r"$\operatorname{kummer}(a, b, x)$ is Kummer's function ${}_1F_1(a; b; x)$",
-    besseli: r"$I_n$ is the modified Bessel function of the first kind",
+    besseli: r"$\operatorname{besseli}(n, x)$ is the modified Bessel function $I_n(x)$",
     gamma: r"$\operatorname{Gamma}$ is Euler's gamma function",
     Root: r"$\operatorname{root}(f, a, b)$ is the only zero of $f$ in $(a, b)$",
     InverseLaplace: (

@@ -274,3 +274,15 @@ def test_a_callable_is_differentiated():
     assert function(slope)(f=np.exp, T=1.0) == close(math.e)
     assert function(slope, "_mp")(f=mpmath.exp, T=1, digits=25) == close(math.e, 1e-15)
     assert evaluate(slope, {"f": "u**3", "T": 2}) == 12
+
+
+def test_the_root_of_an_inner_integral_needs_no_mpmath_near_its_start(monkeypatch):
+    def body(v):
+        return tm.NormalCdf(-1 / sympy.sqrt(tm.integral(f, sympy.Rational(1, 6), v)))
+
+    spread = function(formula("spread", tm.integral(body, sympy.Rational(1, 6), T)))
+    monkeypatch.setitem(spread.__globals__, "_value_at", None)
+    want = mpmath.quad(
+        lambda v: mpmath.ncdf(-((mpmath.exp(v) - mpmath.exp(1 / 6)) ** -0.5)), [1 / 6, 0.3, 1]
+    )
+    assert spread(f=np.exp, T=1.0) == close(want)
