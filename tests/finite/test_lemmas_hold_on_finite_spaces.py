@@ -17,6 +17,7 @@ MODULES = [
     for module in pkgutil.iter_modules(lemmas.__path__)
 ]
 LEMMAS = {x.id: x for module in MODULES for x in vars(module).values() if isinstance(x, Lemma)}
+WITH_A_DRIFT_RATE = ("filtering.projected_drift", "filtering.projected_bracket")
 
 
 def scope_of(fact):
@@ -32,6 +33,8 @@ def facts(request):
     model, parts = lemma.proved
     if any(isinstance(h, Brownian | Cox | Poisson) for h in model.hypotheses):
         pytest.skip("no finite space bears its drivers")
+    if request.param in WITH_A_DRIFT_RATE:
+        pytest.skip("no finite space is drawn in which a process has a given drift rate")
     return [lemma.fact(part) for part in parts]
 
 

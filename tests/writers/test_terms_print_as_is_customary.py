@@ -75,7 +75,7 @@ def test_a_name_with_unicode_or_a_special_character_is_valid_latex():
 
 def test_sympy_prints_our_nodes_inside_its_own():
     assert r"\mathbb{E}[X]" in sympy.latex(sympy.Matrix([E(X)]))
-    assert to_latex(sympy.besseli(r, S(t))) == r"I_{r}\left(S_t\right)"
+    assert to_latex(sympy.besselj(r, S(t))) == r"J_{r}\left(S_t\right)"
 
 
 def test_a_statement_is_a_sentence_on_the_page_and_a_claim_in_a_comment():
