@@ -211,3 +211,34 @@ def test_a_cusp_is_not_lost_in_a_zero_factor(x):
     claim = equal(Derivative(x.t, sqrt(x.t**2 + x.T), 0), 0)
     assert establish(x.m, claim).obligations
     assert not establish(x.m.assuming(x.T > 0), claim).obligations
+
+
+def test_the_two_infinities_have_one_order(x):
+    establish(x.m, below(-oo, oo))
+    with pytest.raises(Refusal):
+        establish(x.m, below(oo, -oo))
+
+
+def test_an_endless_integral_has_the_sign_of_its_integrand_and_direction(x):
+    establish(x.m, below(0, integral(exp, -oo, x.T)))
+    for wrong in integral(exp, x.T, -oo), integral(lambda u: exp(-u), x.tau, oo):
+        with pytest.raises(Refusal):
+            establish(x.m, below(0, wrong))
+
+
+def test_a_function_is_bounded_only_along_the_path_that_is_said_to_be(x):
+    m = x.m.assuming()
+    f = m.function("f", "z")
+    m.assume(Has(lambda u: f(x.X(u)), "bounded"))
+    establish(m, Integrable(f(x.X(x.T)), P))
+    with pytest.raises(Refusal):
+        establish(m, Integrable(f(x.W(x.T)), P))
+
+
+def test_an_exponential_is_bounded_only_where_its_exponent_is_not_positive(x):
+    def on_positive_values(sign):
+        return Has(lambda u: 2 * indicator(x.X(u) > 0) * exp(sign * x.X(u)), "bounded")
+
+    establish(x.m, on_positive_values(-1))
+    with pytest.raises(Refusal):
+        establish(x.m, on_positive_values(1))

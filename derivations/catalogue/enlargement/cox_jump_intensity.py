@@ -18,6 +18,8 @@ from theorems.search.strategy import PATHWISE
 @result(
     "enlargement.cox_jump_intensity",
     source="Jeanblanc, Enlargements of Filtrations with Finance in view, Sec. 2.3.7, corrected",
+    partial="the optional projection is a cited theorem; the value for gamma jumps is the integral "
+    "of the general intensity, worked out on its own",
 )
 def cox_jump_intensity(m: Model) -> dict[str, Fact | Quantity]:
     """A compound Poisson hazard gives a constant intensity."""
