@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import gc
 import importlib
 import io
 import sys
+from functools import partial
 from typing import Any
 
 import click
 
+from derivations.tuning import tune, with_a_deep_stack
 from symcalc.errors import SymcalcError
 
 UNUSABLE = 2
 INTERRUPTED = 130
-
-# The engine keeps nearly all that it builds, and looking for garbage in it takes a fifth of a run.
-RARE_COLLECTION = (100_000, 20, 100)
 
 COMMANDS = {
     "check": ("check", "Check a paper, a script or the catalogue, step by step."),
@@ -46,8 +44,9 @@ class _LazyGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Status 1 means "refuted", so no other failure may end with it."""
+        tune()
         try:
-            return super().invoke(ctx)
+            return with_a_deep_stack(partial(super().invoke, ctx))
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
             raise
         except SymcalcError as error:
@@ -72,6 +71,5 @@ def main(traceback: bool) -> None:
     A TARGET is a catalogue id (recovery.frmv), an area (recovery), a .tex or .py file, or
     FILE:LABEL.
     """
-    gc.set_threshold(*RARE_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

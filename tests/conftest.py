@@ -1,7 +1,13 @@
-"""The tests collect garbage as rarely as the command does."""
+"""The tests run in a process that is set up as that of the command."""
 
-import gc
+import pytest
 
-from derivations.cli import RARE_COLLECTION
+from derivations.tuning import tune, with_a_deep_stack
 
-gc.set_threshold(*RARE_COLLECTION)
+tune()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    run = item.runtest
+    item.runtest = lambda: with_a_deep_stack(run)

@@ -20,7 +20,8 @@ def check_entries(
 ) -> Generator[list[Outcome], None, None]:
     """For each entry an outcome per part, or a single open one where its script stopped."""
     with Workers(_outcomes, budget or SCRIPT_BUDGET, cores()) as workers:
-        for entry, answer in zip(entries, workers.map(entries), strict=True):
+        answers = workers.map(entries, [entry.file.parent for entry in entries])
+        for entry, answer in zip(entries, answers, strict=True):
             if isinstance(answer, SymcalcError):
                 raise answer
             yield (

@@ -14,8 +14,7 @@ import signal
 import sys
 import time
 import traceback
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from multiprocessing.connection import Connection, wait
@@ -69,19 +68,25 @@ class Workers:
         """The task's answer, or a `Failure`."""
         return next(self.map([key]))
 
-    def map(self, keys: Iterable[Any]) -> Iterator[Any]:
-        """The answers in the order of the keys, computed side by side."""
-        waiting = deque(enumerate(keys))
+    def map(self, keys: Sequence[Any], groups: Sequence[Any] = ()) -> Iterator[Any]:
+        """The answers in the order of the keys, computed side by side.
+
+        Keys with equal `groups` share work, so they go to one child while others have enough to do.
+        """
+        groups = groups or range(len(keys))
+        waiting = list(range(len(keys)))
         busy: dict[_Child, int] = {}
         answers: dict[int, Any] = {}
-        for position in range(len(waiting)):
+        for position in range(len(keys)):
             while position not in answers:
                 while waiting and len(busy) < self._processes:
                     child = (
                         next((x for x in self._children if x not in busy), None) or self._start()
                     )
-                    busy[child], key = waiting.popleft()
-                    child.send(key)
+                    taken = {groups[k] for k in busy.values()}
+                    busy[child] = next((k for k in waiting if groups[k] not in taken), waiting[-1])
+                    waiting.remove(busy[child])
+                    child.send(keys[busy[child]])
                 patience = min(child.deadline for child in busy) - time.monotonic()
                 ready = wait([child.pipe for child in busy], min(max(patience, 0), _LONGEST))
                 for child in list(busy):

@@ -90,7 +90,7 @@ def _of_atom(ctx: Context, atom: Expr) -> Found:
 
 
 def _by_function(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
-    if atom.is_infinite:
+    if tm.is_infinite(atom):
         return
     if not tm.free(atom) and not tm.contains(atom, tm.Record):
         yield from _of_number(atom)

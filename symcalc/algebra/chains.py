@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from sympy import Expr, S
 
-from symcalc.terms import Relation
+from symcalc.terms import Relation, is_infinite
 
 Edge = tuple[Expr, bool, int | None]  # to a larger member: strictly?, and by which comparison
 
@@ -20,7 +20,7 @@ def members(relation: Relation) -> tuple[Expr, str, Expr] | None:
     left, right = relation.left, relation.right
     if not (left.is_Add or right.is_Add or left.is_Mul or right.is_Mul):
         return left, relation.op, right
-    if left.is_infinite or right.is_infinite:
+    if is_infinite(left) or is_infinite(right):
         return None
     number, terms = (right - left).as_coeff_add()
     below = [-x for x in terms if x.as_coeff_Mul()[0] == -1]

@@ -65,7 +65,7 @@ def quantified(ctx: Context, statement: Statement) -> tuple[Context, list[Range]
 def orient(ctx: Context, statement: Statement) -> Equation | None:
     """Solve an equation for one of its atoms, if it is linear in one."""
     inner, ranges, relation = quantified(ctx, statement)
-    if tm.contains(relation, tm.Differential) or relation.right.is_infinite:
+    if tm.contains(relation, tm.Differential) or tm.is_infinite(relation.right):
         return None
     left = nf.normal(inner, relation.left)
     gap = left - nf.normal(inner, relation.right)
@@ -196,7 +196,7 @@ def eliminate(ctx: Context, atom: Expr) -> Expr | None:
 
 
 def _supposed(ctx: Context, relation: Relation, atom: Expr) -> Expr | None:
-    if not relation.has(atom) or relation.right.is_infinite or relation.left.is_infinite:
+    if not relation.has(atom) or tm.is_infinite(relation.right) or tm.is_infinite(relation.left):
         return None
     gap = relation.left - relation.right
     if isinstance(relation.left, tm.Left) or isinstance(relation.right, tm.Left):

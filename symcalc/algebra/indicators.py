@@ -100,7 +100,7 @@ def _canonical(ctx: Context, left: Expr, op: str, right: Expr) -> Expr:
                     time = tm.ordered(expectations.random_times(value))[0]
                     raise Refusal(needs=Relation(time, "<", S.Infinity))
             return flag
-    if left.is_infinite or right.is_infinite:
+    if tm.is_infinite(left) or tm.is_infinite(right):
         return Indicator(event)
     gap = (right - left).primitive()[1]
     if op in ("=", "!=") and gap.could_extract_minus_sign():

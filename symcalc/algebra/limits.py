@@ -155,5 +155,5 @@ def _limit(value: Expr, u: Symbol, ops: dict[str, str], of_atom: Callable[[Expr]
         arguments = [_limit(x, u, ops, of_atom) for x in value.arguments]
         return tm.Call(value.function, value.orders, arguments)
     if isinstance(value, paths.CONTINUOUS):
-        return value.func(*(_limit(part, u, ops, of_atom) for part in value.args))
+        return tm.map_parts(value, lambda part: _limit(part, u, ops, of_atom))
     return of_atom(value)

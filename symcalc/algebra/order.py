@@ -56,7 +56,7 @@ def require(ctx: Context, relation: Relation) -> None:
 def ceiling(ctx: Context, value: Expr) -> Expr | None:
     """A finite deterministic upper bound."""
     if not tm.is_random(value):
-        return None if value.is_infinite else value
+        return None if tm.is_infinite(value) else value
     related = [e.statement for a in smt.atoms(value) for e in ctx.knowledge.relations.get(a, ())]
     sides = [side for r in (*ctx.given, *related) for side in (r.left, r.right)]
     if tm.contains(value, tm.Process):
@@ -67,7 +67,7 @@ def ceiling(ctx: Context, value: Expr) -> Expr | None:
     members = value.args if isinstance(value, Min) else ()
     for side in dict.fromkeys((*members, *sides, S.One)):
         closed = not any(symbol.name.startswith("#") for symbol in tm.free(side))
-        if closed and not tm.is_random(side) and not side.is_infinite:
+        if closed and not tm.is_random(side) and not tm.is_infinite(side):
             for bound in side, -side:
                 if at_most(ctx, value, bound):
                     return bound
@@ -79,7 +79,7 @@ def _holds(ctx: Context, relation: Relation) -> bool:
     if relation in ctx.given:
         return True
     left, op, right = relation.left, relation.op, relation.right
-    if left.is_infinite or right.is_infinite:
+    if tm.is_infinite(left) or tm.is_infinite(right):
         return _with_infinity(ctx, left, op, right)
     if op in ("<", "!=") and may_tie_at_infinity(ctx, relation):
         return False
@@ -112,13 +112,13 @@ def _holds(ctx: Context, relation: Relation) -> bool:
 def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
     if left == right:
         return op in ("=", "<=")
-    if left.is_infinite and right.is_infinite:
+    if tm.is_infinite(left) and tm.is_infinite(right):
         return op == "!=" or (op != "=" and left == S.NegativeInfinity)
     if op in ("<", "<=") and (left == S.Infinity or right == S.NegativeInfinity):
         return refutes(ctx, Relation(left, op, right).negated)
     if op == "<=":
         return True
-    other = right if left.is_infinite else left
+    other = right if tm.is_infinite(left) else left
     if not may_be_infinite(other) or (
         not isinstance(other, tm.RandomTime) and is_finite(ctx, other)
     ):
@@ -135,7 +135,7 @@ def may_be_infinite(value: Expr) -> bool:
 
 def is_finite(ctx: Context, value: Expr) -> bool:
     """Whether no random time or range that may be infinite makes the term so."""
-    if value.is_infinite:
+    if tm.is_infinite(value):
         return False
     if isinstance(value, tm.RandomTime):
         return holds(ctx, Relation(value, "<", S.Infinity)) or ceiling(ctx, value) is not None

@@ -94,7 +94,7 @@ def require_nonzero(ctx: Context, value: Expr) -> None:
 
 
 def exponential(ctx: Context, exponent: Expr) -> Expr:
-    if exponent.is_infinite:
+    if tm.is_infinite(exponent):
         return exp(exponent)
     factors = [exp(part) for part in Add.make_args(exponent)]
     return nf.multiply(ctx, [x if isinstance(x, exp) else nf.normal(ctx, x) for x in factors])

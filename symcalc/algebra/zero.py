@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import combinations
 
 import sympy
@@ -88,17 +89,22 @@ def _inner_thresholds(form: Expr) -> Iterator[Relation]:
 
 def outer_atoms(form: Expr) -> list[Expr]:
     """The atoms that stand under no binder and in no expectation, innermost first."""
+    return list(_outer_atoms(form))
+
+
+@lru_cache(1 << 15)
+def _outer_atoms(form: Expr) -> tuple[Expr, ...]:
     if isinstance(form, tm.Indicator):
         parts: tuple[Expr, ...] = form.event.left, form.event.right
     elif isinstance(form, tm.Call):
         parts = tuple(form.arguments)
     else:
         parts = () if isinstance(form, tm.Record) else form.args
-    found = [atom for part in parts for atom in outer_atoms(part)]
+    found = [atom for part in parts for atom in _outer_atoms(part)]
     arithmetic = form.is_Add or form.is_Mul or form.is_Number or isinstance(form, exp)
     if not arithmetic and not (isinstance(form, Pow) and form.exp.is_Integer):
         found.append(form)
-    return list(dict.fromkeys(found))
+    return tuple(dict.fromkeys(found))
 
 
 def _arguments(atom: Expr) -> tuple[object, tuple[Expr, ...]]:
@@ -152,7 +158,7 @@ def replaced(form: Expr, old: Expr, new: Expr) -> Expr:
 
 
 def _agree(ctx: Context, first: Expr, second: Expr) -> bool:
-    if first == second or first.is_infinite or second.is_infinite:
+    if first == second or tm.is_infinite(first) or tm.is_infinite(second):
         return bool(first == second)
     return rational.is_zero(first - second) or (
         all(x.is_Symbol for x in (first, second)) and order.holds(ctx, tm.equal(first, second))

@@ -85,7 +85,7 @@ def in_integral_form(relation: Relation) -> Relation:
 
 def _relation(ctx: Context, relation: Relation) -> bool:
     relation = in_integral_form(relation).ascending
-    if relation.left.is_infinite or relation.right.is_infinite:
+    if tm.is_infinite(relation.left) or tm.is_infinite(relation.right):
         strict = relation.op in ("<", "!=")
         return order.holds(ctx, relation) and (not strict or _exists(ctx, relation))
     if relation.op in ("<", "!=") and order.may_tie_at_infinity(ctx, relation):

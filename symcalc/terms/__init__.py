@@ -1,7 +1,15 @@
 """The terms and statements of the language."""
 
 from symcalc.terms.base import Node, Record, fresh, ordered, real, term
-from symcalc.terms.binding import Binder, contains, free, map_parts, substitute, subterms
+from symcalc.terms.binding import (
+    Binder,
+    contains,
+    free,
+    is_infinite,
+    map_parts,
+    substitute,
+    subterms,
+)
 from symcalc.terms.densities import ConditionalDensity, EquivalentLaw
 from symcalc.terms.events import (
     Indicator,
@@ -205,6 +213,7 @@ __all__ = [
     "indicator",
     "integral",
     "integrated",
+    "is_infinite",
     "is_random",
     "last_visit",
     "latex_name",

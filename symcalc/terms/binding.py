@@ -10,13 +10,16 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cmp_to_key, lru_cache
 from typing import Any, ClassVar
 
-from sympy import Add, Basic, Max, Min, Mul, Pow, Symbol, exp
+from sympy import Add, Basic, Float, Max, Min, Mul, Pow, Symbol, exp, log
+from sympy.core.numbers import ComplexInfinity, ImaginaryUnit, Infinity, NegativeInfinity
 
 from symcalc.errors import ModelError
 from symcalc.terms.base import Record, fresh, real, term
 
 _CACHE = 1 << 16
 _PLAIN = (Add, Mul, Pow, exp)
+_INFINITIES = (Infinity, NegativeInfinity, ComplexInfinity)
+_SPECIAL_EXPONENTS = (log, ImaginaryUnit, Float, *_INFINITIES)
 _IN_ORDER = cmp_to_key(Basic.compare)
 
 
@@ -148,6 +151,11 @@ def contains(node: Basic, kind: type | tuple[type, ...]) -> bool:
     return isinstance(node, kind) or any(contains(part, kind) for part in node.args)
 
 
+def is_infinite(value: Basic) -> bool:
+    """Sympy's answer. It takes long to find, and is never yes for a term without an infinity."""
+    return contains(value, _INFINITIES) and bool(value.is_infinite)
+
+
 def map_parts(node: Any, change: Callable[[Any], Any]) -> Any:
     """Rebuild a node from its changed arguments, opening it first if it is a binder."""
     if isinstance(node, Binder):
@@ -158,10 +166,17 @@ def map_parts(node: Any, change: Callable[[Any], Any]) -> Any:
     parts = tuple(change(part) for part in node.args)
     if parts == node.args:
         return node
+    if type(node) is exp and _stays_an_exponent(*parts):
+        return exp(*parts, evaluate=False)
     if isinstance(node, Min | Max) and sum(part.is_Number for part in parts) < 2:
         # Sympy takes milliseconds to compare members, and the model knows better.
-        return node.func(*parts, evaluate=any(part.is_infinite for part in parts))
+        return node.func(*parts, evaluate=any(map(is_infinite, parts)))
     return node.func(*parts)
+
+
+def _stays_an_exponent(value: Basic) -> bool:
+    """Whether sympy would leave exp(value) as it is, which takes it long to find out."""
+    return not contains(value, _SPECIAL_EXPONENTS) and all(map(free, Add.make_args(value)))
 
 
 def substitute(node: Any, mapping: Mapping[Any, Any]) -> Any:

@@ -55,6 +55,20 @@ def test_answers_keep_what_they_share():
     assert first[1] is second[1]
 
 
+@pytest.mark.skipif(workers.START_METHOD != "fork", reason="the task is a closure")
+def test_groups_are_begun_side_by_side():
+    begun = []
+
+    def rank(key):
+        begun.append(key)
+        return len(begun)
+
+    with Workers(rank, budget=10, processes=2) as pool:
+        ranks = list(pool.map(range(5), groups="aaabb"))
+    assert (ranks[0], ranks[3]) == (1, 1)
+    assert len(ranks) == 5
+
+
 def test_fresh_symbols_of_different_processes_differ():
     symbols = []
     for _ in range(2):
