@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
@@ -32,6 +32,16 @@ def _arrivals(ctx: Context, time: Expr) -> Iterator[tuple[Process, Relation, obj
 def stillness(ctx: Context, time: Expr) -> list[Relation]:
     """The events that no Poisson or Levy process jumps at that time."""
     return [fires.negated for _, fires, _ in _arrivals(ctx, time)]
+
+
+def is_rare(ctx: Context, jump: Expr, u: Symbol) -> bool:
+    """Whether a term vanishes but at the jumps of Poisson and compound Poisson processes."""
+    quiet = [arrival(x.process, u) for x, _ in ctx.knowledge.stated(tm.Poisson)]
+    for stated, _ in ctx.knowledge.stated(tm.Levy):
+        if jump.has(stated.process) and levy.exists(ctx, stated.against(1)):
+            quiet.append(levy.arrival(stated.process, u))
+    late = ctx.bare.assume(Relation(ctx.range(u).lower, "<", u))
+    return zero.vanishes(late.assume(*(x.negated for x in quiet)), jump)
 
 
 def left_limits(form: Expr) -> list[tm.Left]:

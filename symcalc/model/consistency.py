@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from sympy import Expr, S
+from sympy import S
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, order, smt, zero
+from symcalc.algebra import equations, order, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import ito
 from symcalc.errors import ModelError, Refusal
-from symcalc.model import judge, levy, processes
+from symcalc.model import judge, levy, measurability, processes, supports
 from symcalc.model.context import Context
 from symcalc.model.knowledge import knowledge
 from symcalc.model.model import Model
@@ -43,9 +43,40 @@ def ensure_consistent(model: Model) -> None:
 def _contradicted(hypotheses: tuple[Statement, ...]) -> Statement | None:
     ctx = knowledge(hypotheses).root
     for hypothesis in reversed(hypotheses):
+        _require_constant_start(ctx, hypothesis, hypotheses)
         if ctx.attempt(lambda h=hypothesis: _is_ruled_out(ctx, tm.unfold(h))):  # type: ignore[misc]
             return hypothesis
     return None
+
+
+def _require_constant_start(
+    ctx: Context, hypothesis: Statement, hypotheses: tuple[Statement, ...]
+) -> None:
+    """A solution starts from a constant. Equating that with a variable would make the variable
+    constant, which is not what is meant."""
+    stated = tm.unfold(hypothesis)
+    if isinstance(stated, tm.Normal):
+        pairs = [(stated.variable, None)]
+    elif isinstance(stated, Relation) and stated.op == "=":
+        pairs = [(stated.left, stated.right), (stated.right, stated.left)]
+    else:
+        return
+    for start, value in pairs:
+        if not isinstance(start, tm.Value) or start.time != 0:
+            continue
+        if ctx.traced(partial(processes.increment, ctx, start.process))[0] is None:
+            continue
+        if value is not None:
+            readings = (x for x in tm.subterms(value) if isinstance(x, tm.Evaluation))
+            if not tm.is_random(value) or any(x.time != 0 for x in readings):
+                continue
+            rest = knowledge(tuple(x for x in hypotheses if x != hypothesis)).root
+            if rest.attempt(partial(measurability.measurable, rest, value, tm.NOTHING)):
+                continue
+        raise ModelError(
+            f"the solution {start.process} must start from a constant, which '{hypothesis}' "
+            "denies: define the process as its random start plus a solution from 0"
+        )
 
 
 def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
@@ -87,7 +118,7 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         if not judge.follows(ctx, start := tm.equal(hypothesis.value.open(0)[1], 0)):
             raise ModelError(f"the last time {hypothesis.time} could be 0: it needs {start}")
     if isinstance(hypothesis, tm.Independent):
-        return _is_noise(ctx, hypothesis.variable) and judge.follows(
+        return supports.lower_end(ctx, hypothesis.variable) is not None and judge.follows(
             ctx, tm.Measurable(hypothesis.variable, hypothesis.field)
         )
     return any(_is_false(inner, relation) for inner, relation in _consequences(ctx, hypothesis))
@@ -134,16 +165,6 @@ def _require_hazard(ctx: Context, cox: tm.Cox) -> None:
             raise ModelError(f"the Cox time {cox.time} needs {statement}")
 
 
-def _is_noise(ctx: Context, value: Expr) -> bool:
-    """Whether a term is a Brownian motion at a time that may be positive."""
-    return (
-        isinstance(value, tm.Value)
-        and processes.correlation(ctx, value.process, value.process) is not None
-        and not tm.is_random(value.time)
-        and order.positive(ctx, value.time)
-    )
-
-
 def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context, Relation]]:
     if isinstance(hypothesis, Has) and hypothesis.property in ("positive", "nonnegative"):
         op = "<" if hypothesis.property == "positive" else "<="
@@ -161,8 +182,8 @@ def _consequences(ctx: Context, hypothesis: Statement) -> Iterator[tuple[Context
             yield inner, body
             if not hypothesis.lower.is_infinite:
                 yield from _consequences(ctx, hypothesis.open(hypothesis.lower)[1])
-                if hypothesis.upper.is_infinite:
-                    yield from _consequences(ctx, hypothesis.open(hypothesis.lower + 1)[1])
+                later = hypothesis.lower + 1 if hypothesis.upper.is_infinite else hypothesis.upper
+                yield from _consequences(ctx, hypothesis.open(later)[1])
 
 
 def _is_false(ctx: Context, relation: Relation) -> bool:
@@ -170,15 +191,6 @@ def _is_false(ctx: Context, relation: Relation) -> bool:
         relation = nf.relation(ctx, relation)
     except Refusal:
         return False
-    atoms = smt.atoms(relation)
-    noise = [x for x in atoms if _is_noise(ctx, x)]
-    if len(noise) == 1 and relation.op != "!=" and sum(map(tm.is_random, atoms)) == 1:
-        x = tm.fresh()
-        slope = tm.substitute(relation.left - relation.right, {noise[0]: x}).coeff(x)
-        if (
-            slope.is_Rational
-            and slope != 0
-            and not (relation.left - relation.right - slope * noise[0]).has(noise[0])
-        ):
-            return True
-    return order.refutes(ctx, relation)
+    return bool(ctx.attempt(lambda: supports.is_broken(ctx, relation))) or order.refutes(
+        ctx, relation
+    )

@@ -7,7 +7,7 @@ from sympy import Expr, S
 from symcalc import terms as tm
 from symcalc.algebra import order
 from symcalc.kernel import citations
-from symcalc.model import measurability, passages, paths, ruin
+from symcalc.model import measurability, passages, paths
 from symcalc.model.context import Context, query
 from symcalc.terms import TRIVIAL, Enlarged, Field, Filtration, Measure, Property, RandomTime
 
@@ -65,8 +65,6 @@ def is_stopping_time(ctx: Context, time: RandomTime, filtration: Filtration) -> 
     ):
         return True
     if ctx.attempt(lambda: passages.is_seen(ctx, time, filtration)):
-        return True
-    if ctx.attempt(lambda: ruin.is_seen(ctx, time, filtration)):
         return True
     for stated, source in ctx.knowledge.stated(tm.StoppingTime):
         if stated.time == time and includes(ctx, filtration, stated.filtration):

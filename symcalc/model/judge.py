@@ -8,12 +8,13 @@ from typing import Any
 from sympy import Add, Expr, Mul, S, exp
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, indicators, integrals, order, zero
+from symcalc.algebra import equations, indicators, order, zero
 from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel.rules import Judgement
 from symcalc.model import (
+    convergence,
     filtrations,
     growth,
     levy,
@@ -87,7 +88,9 @@ def _relation(ctx: Context, relation: Relation) -> bool:
     relation = in_integral_form(relation).ascending
     if tm.is_infinite(relation.left) or tm.is_infinite(relation.right):
         strict = relation.op in ("<", "!=")
-        return order.holds(ctx, relation) and (not strict or _exists(ctx, relation))
+        return order.holds(ctx, relation) and (
+            not strict or all(convergence.is_finite(ctx, x) for x in relation.args[::2])
+        )
     if relation.op in ("<", "!=") and order.may_tie_at_infinity(ctx, relation):
         return False
     gap = relation.right - relation.left
@@ -286,7 +289,7 @@ def _density(ctx: Context, claim: tm.Density) -> bool:
 def _integrable(ctx: Context, claim: tm.Integrable) -> bool:
     inner = ctx.fixed
     constants = (x for x in zero.outer_atoms(claim.variable) if not tm.is_random(x))
-    return all(_converges(inner, x) for x in constants) and (
+    return all(convergence.converges(inner, x) for x in constants) and (
         growth.integrable(inner, claim.variable, claim.measure)
         or growth.integrable(inner, nf.normal(inner, claim.variable), claim.measure)
     )
@@ -344,29 +347,3 @@ _BY_INSPECTION: dict[type, Callable[[Context, Any], bool]] = {
     tm.StoppingTime: lambda ctx, s: filtrations.is_stopping_time(ctx, *s.args),
     tm.ContinuousMartingales: lambda ctx, s: paths.continuous_martingales(ctx, s.filtration),
 }
-
-
-def _exists(ctx: Context, relation: Relation) -> bool:
-    """Whether all the means and integrals that a relation compares with infinity converge."""
-    return all(_converges(ctx, x) for side in relation.args[::2] for x in zero.outer_atoms(side))
-
-
-def _converges(ctx: Context, node: Expr) -> bool:
-    """A mean or an integral counts as a number elsewhere, but here its convergence is asked."""
-    if isinstance(node, tm.Expectation):
-        return follows(ctx.fixed, tm.Integrable(node.body, node.measure))
-    if isinstance(node, tm.LevyIntegral):
-        return levy.exists(ctx, node)
-    if not isinstance(node, tm.Integral | tm.Sum | tm.Extremum):
-        return True
-    if any(limit.is_infinite for limit in node.outside):
-        return False
-    inner, u = integrals.inside(ctx, node.lower, node.upper, "[]", pathwise=True)
-    body = node.open(u)[1]
-    if tm.contains(body, tm.LevyIntegral):
-        events, rate = indicators.split(body)
-        return isinstance(rate, tm.LevyIntegral) and levy.exists(inner.assume(*events), rate)
-    means = (x for x in zero.outer_atoms(body) if isinstance(x, tm.Expectation))
-    return paths.path_is(inner, body, u, Property.LOCALLY_BOUNDED) and all(
-        growth.integrable(inner, x.body, x.measure) for x in means
-    )

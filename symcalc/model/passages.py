@@ -30,11 +30,15 @@ def hitting(ctx: Context, time: Expr) -> Hitting | None:
 
 
 def is_seen(ctx: Context, time: Expr, filtration: tm.Filtration) -> bool:
-    """Whether a time is the hitting time of a process that is adapted to the filtration."""
-    if (stated := hitting(ctx, time)) is None:
+    """Whether a time is a hitting time, or the ruin, of a process adapted to the filtration."""
+    if (hit := hitting(ctx, time)) is not None:
+        watched = tm.path(hit.gap)
+    elif (ruin := ctx.declaration(tm.Ruin, time=time)) is not None:
+        watched = ruin.surplus
+    else:
         return False
     inner, u = ctx.sure.bind()
-    return measurability.adapted(inner, stated.gap(u), u, filtration) and ctx.note(DEBUT)
+    return measurability.adapted(inner, watched(u), u, filtration) and ctx.note(DEBUT)
 
 
 def logarithmic(ctx: Context, gap: Expr) -> Expr | None:

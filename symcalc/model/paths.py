@@ -127,6 +127,10 @@ def built_from(ctx: Context, value: Expr, u: Symbol, kind: str) -> bool:
         return u not in tm.free(process) and _retimed(ctx, process, value.point, u, kind)
     if isinstance(value, tm.Call):
         return all(built_from(ctx, x, u, kind) for x in value.arguments)
+    if isinstance(value, Pow) and u in tm.free(value.exp) and kind != Property.LOCALLY_BOUNDED:
+        # A power of zero jumps as its exponent leaves zero.
+        if not (order.positive(ctx, value.base) or order.positive(ctx, value.exp)):
+            return False
     if isinstance(value, CONTINUOUS):
         return all(built_from(ctx, part, u, kind) for part in value.args)
     return False

@@ -11,7 +11,7 @@ from symcalc.algebra import normal as nf
 from symcalc.algebra import order, smt, zero
 from symcalc.calculus import ito, jumps
 from symcalc.kernel.rules import cite
-from symcalc.model import levy, measurability, passages, paths, processes
+from symcalc.model import paths, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Relation, Ruin
 
@@ -26,16 +26,6 @@ NO_CREEPING = cite(
 
 def declared(ctx: Context, time: Expr) -> Ruin | None:
     return ctx.declaration(Ruin, time=time)
-
-
-def is_seen(ctx: Context, time: Expr, filtration: tm.Filtration) -> bool:
-    """Whether a time is the ruin of a surplus that is adapted to the filtration."""
-    if (stated := declared(ctx, time)) is None:
-        return False
-    inner, u = ctx.sure.bind()
-    return measurability.adapted(inner, stated.surplus(u), u, filtration) and ctx.note(
-        passages.DEBUT
-    )
 
 
 @query
@@ -78,16 +68,9 @@ def comes_by_a_jump(ctx: Context, stated: Ruin) -> bool:
     if not any(tm.is_random(x) or u in tm.free(x) for x in (rate, *slopes, rest.expand())):
         if order.positive(along, rate):
             return ctx.note(NO_CREEPING)
-    return _has_few_jumps(along, found.jump, u, drivers) and (
+    return jumps.is_rare(along, found.jump, u) and (
         (rate == 0 or _rises_at_zero(along, surplus, rate, u)) and ctx.note(NO_CREEPING)
     )
-
-
-def _has_few_jumps(ctx: Context, jump: Expr, u: Symbol, drivers: list[tm.Levy]) -> bool:
-    """Whether there is no jump but with a Poisson or a compound Poisson process."""
-    quiet = [jumps.arrival(x.process, u) for x, _ in ctx.knowledge.stated(tm.Poisson)]
-    quiet += [levy.arrival(x.process, u) for x in drivers if levy.exists(ctx, x.against(1))]
-    return zero.vanishes(ito.after_start(ctx.bare, u).assume(*(x.negated for x in quiet)), jump)
 
 
 def _rises_at_zero(ctx: Context, surplus: Expr, rate: Expr, u: Symbol) -> bool:

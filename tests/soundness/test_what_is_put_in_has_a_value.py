@@ -12,14 +12,10 @@ from symcalc import E, F, Model, Refusal, d, equal, establish, integral, probabi
 from symcalc import terms as tm
 from symcalc.kernel.fact import Regularity
 from symcalc.kernel.infer import instantiate
-from symcalc.latex.reader import read_text
+from tests.soundness.pairs import steps
 from theorems.refutation import refute
 from theorems.rules.occupation import mean_local_time
 from theorems.rules.one_sided import right_derivative
-
-
-def steps(*declarations, preamble=""):
-    return read_text(preamble + "".join(f"\n% symcalc: {x}" for x in declarations) + "\n").steps
 
 
 @pytest.mark.parametrize("function", [sqrt, log, acosh])

@@ -106,7 +106,7 @@ def vanishing_discount(ctx: Context, node: Expectation, fact: Fact, q: Symbol) -
     if not isinstance(time, tm.RandomTime) or node != tm.probability(never):
         return None
     along, rate = ctx.fixed.bind(pathwise=False, ends="(]")
-    value = tm.unfold(tm.substitute(fact.right, {q: rate}))
+    value = shapes.value_in(fact, {q: rate})
     mean = tm.E(exp(-rate * time) * tm.indicator(never.negated))
     shapes.is_shown_by(along, tm.equal(mean, value), fact, {q: rate})
     return 1 - tm.Limit(rate, value, 0, "above")

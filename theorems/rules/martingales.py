@@ -48,6 +48,8 @@ def martingale_property(
     wanted = Relation(mean, op, claim.process(s))
     if fact is None:
         judge.require(inner, wanted)
+    elif len(times) != 2:
+        raise Refusal("the relation needs two symbols, for the earlier and the later time")
     else:
         shapes.is_shown_by(inner, wanted, fact, dict(zip(times, (s, t), strict=True)))
     growth.require_integrable(inner, claim.process(t), claim.measure)

@@ -21,14 +21,10 @@ def right_derivative(ctx: Context, node: tm.Derivative, fact: Fact, at: Symbol) 
     `fact` is their equation at `at`, a symbol that stands for the point or any later one. That f
     has no kink at the point is owed.
     """
-    if (
-        tm.is_random(node.point)
-        or ctx.pathwise(node)
-        or not isinstance(fact.statement, tm.Relation)
-    ):
+    if tm.is_random(node.point) or ctx.pathwise(node):
         return None
     later, x = ctx.sure.bare.bind(node.point, pathwise=False)
-    value = tm.unfold(tm.substitute(fact.right, {at: x}))
+    value = shapes.value_in(fact, {at: x})
     shapes.is_shown_by(later, tm.equal(node.open(x)[1], value), fact, {at: x})
     if not powers.is_smooth(value, x):
         raise Refusal(f"{tm.Path(x, value)} is not smooth")

@@ -202,7 +202,7 @@ def layer_cake(
     if fact is not None:
         order.require(ctx.sure, Relation(now, "<", end))
         values = dict.fromkeys(times, u)
-        value = tm.unfold(tm.substitute(fact.right, values))
+        value = shapes.value_in(fact, values)
         shapes.is_shown_by(along, tm.equal(mass, value), fact, values)
         mass = value
     last = weight(end) * tm.substitute(mass, {u: end})

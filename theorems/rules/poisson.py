@@ -19,7 +19,8 @@ from theorems.rules.dependence import polynomial, separated, with_atoms
 @rewrite(Expectation, "the Poisson law", KALLENBERG)
 def poisson_law(ctx: Context, node: Expectation) -> Expr | None:
     """An increment of a Poisson process is k with probability exp(-m) m^k / k!, where m is the
-    integral of the intensity. It is independent of the past and of the Brownian motions."""
+    integral of the intensity. It is independent of the past and of the Brownian motions of its
+    filtration."""
     inner, now = ctx.fixed.bare, node.field.time
     values = tm.ordered(x for x in node.body.atoms(tm.Value) if not tm.is_random(x.time))
     for counter in dict.fromkeys(x.process for x in values):
@@ -36,7 +37,13 @@ def poisson_law(ctx: Context, node: Expectation) -> Expr | None:
             continue
         k = tm.fresh("k")
         body = with_atoms(node.body, {counter(end): counter(start) + k})
-        motions = (x for x in values if processes.correlation(inner, x.process, x.process))
+        # A motion that the filtration knows too much of may tell of the jumps, together with it.
+        motions = (
+            x
+            for x in values
+            if processes.correlation(inner, x.process, x.process)
+            and judge.follows(inner, tm.Has(x.process, tm.Property.BROWNIAN, filtration))
+        )
         rest = with_atoms(body, {x: tm.fresh() for x in motions})
         if not measurability.measurable(inner, rest, filtration(start)):
             continue

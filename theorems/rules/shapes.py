@@ -109,6 +109,13 @@ def is_finite_on(ctx: Context, product: Expr, time: RandomTime) -> bool:
     )
 
 
+def value_in(fact: Fact, values: dict[Symbol, Expr]) -> Expr:
+    """The right side of a relation, at these values of its symbols."""
+    if not isinstance(fact.statement, Relation):
+        raise Refusal(f"'{fact.statement}' gives no value")
+    return tm.unfold(tm.substitute(fact.right, values))
+
+
 def is_shown_by(ctx: Context, claim: Relation, fact: Fact, values: dict[Symbol, Expr]) -> bool:
     """Whether a relation is what a fact says at these values of its symbols."""
     # What the fact owes is not to be shown by the fact itself.
