@@ -10,7 +10,7 @@ from symcalc import terms as tm
 from symcalc.algebra import indicators, order
 from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps, tanaka
-from symcalc.model import paths, processes
+from symcalc.model import paths, processes, steps
 from symcalc.model.context import Context
 from symcalc.terms import Indicator, Left, Path, Process, Property, Relation, Value
 
@@ -118,6 +118,8 @@ def left_limit(
     def of_atom(atom: Expr) -> Expr:
         if paths.left_continuous(ctx.bare, atom, u) or keep(atom):
             return atom
+        if isinstance(atom, Indicator) and steps.switches_at_jumps(ctx, atom.event, u):
+            return Indicator(tm.map_parts(atom.event, lambda x: left_limit(ctx, x, u, keep)))
         return Left(Path(u, atom), u)
 
     return _limit(value, u, _FROM_THE_LEFT, of_atom)

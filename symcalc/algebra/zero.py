@@ -56,7 +56,10 @@ def _vanishes_in(ctx: Context, form: Expr) -> bool:
 
 def case_split(ctx: Context, form: Expr) -> list[Context]:
     """Cases that cover all outcomes and in each of which the normal form gets simpler."""
-    for event in (*indicators.events_of(form), *_inner_thresholds(form)):
+    events = indicators.events_of(form)
+    if counted := _arrival_cases(ctx, form, [x for x in events if tm.contains(x, tm.Left)]):
+        return counted
+    for event in (*events, *_inner_thresholds(form)):
         a, b = event.left, event.right
         options = [Relation(a, "<", b), Relation(b, "<", a), Relation(a, "=", b)]
         if event.op in ("=", "!="):
@@ -64,15 +67,23 @@ def case_split(ctx: Context, form: Expr) -> list[Context]:
         cases = [x for x in options if not order.holds(ctx, x.negated)]
         if len(cases) > 1:
             return [ctx.assume(case) for case in cases]
-    for left in jumps.left_limits(form):
-        arrival = jumps.arrival(left.process, left.time)
-        undecided = arrival not in ctx.given and arrival.negated.ascending not in ctx.given
-        if undecided and form.has(left.process(left.time)) and processes.poisson(ctx, left.process):
-            return [ctx.assume(arrival.negated), ctx.assume(arrival)]
+    if counted := _arrival_cases(ctx, form, [form]):
+        return counted
     moving = [x for x in jumps.left_limits(form) if form.has(x.process(x.time))]
     arrivals = [levy.arrival(*x.args) for x in moving if levy.driver(ctx, x.process)]
     if len(arrivals) > 1 and arrivals[0] not in ctx.given:
         return [ctx.assume(arrivals[0].negated), ctx.assume(arrivals[0])]
+    return []
+
+
+def _arrival_cases(ctx: Context, form: Expr, parts: list[Expr]) -> list[Context]:
+    """Whether a Poisson process jumps, if its left limit stands in one of the parts."""
+    for left in jumps.left_limits(form) if parts else ():
+        arrival = jumps.arrival(left.process, left.time)
+        undecided = arrival not in ctx.given and arrival.negated.ascending not in ctx.given
+        if undecided and form.has(left.process(left.time)) and any(x.has(left) for x in parts):
+            if processes.poisson(ctx, left.process):
+                return [ctx.assume(arrival.negated), ctx.assume(arrival)]
     return []
 
 

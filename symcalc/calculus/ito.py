@@ -18,7 +18,7 @@ from symcalc.algebra import normal as nf
 from symcalc.calculus import jumps, tanaka
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
-from symcalc.model import paths, processes, semimartingales
+from symcalc.model import paths, processes, semimartingales, steps
 from symcalc.model.context import Context, query
 from symcalc.terms import Has, Process, Property
 
@@ -149,7 +149,8 @@ def _product(ctx: Context, form: Expr, u: Symbol) -> Flow:
     events, rest = indicators.split(form)
     for event in events:
         if u in tm.free(event) and indicators.threshold(event, u) is None:
-            raise Refusal(f"Ito's formula does not reach across the kink at {event}")
+            if not steps.switches_at_jumps(ctx, event, u):
+                raise Refusal(f"Ito's formula does not reach across the kink at {event}")
     inner = ctx.assume(*events)
     constant, varying = rest.as_independent(u, as_Add=False)
     factors = [x for x in Mul.make_args(varying) if not isinstance(x, exp)]

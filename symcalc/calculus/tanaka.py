@@ -15,7 +15,7 @@ from symcalc.calculus import ito
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import REVUZ_YOR
 from symcalc.kernel.rules import cite
-from symcalc.model import passages, paths, processes
+from symcalc.model import passages, paths, processes, steps
 from symcalc.model.context import Context
 from symcalc.terms import Has, Indicator, Process, Property, Relation
 
@@ -83,6 +83,7 @@ def levels(ctx: Context, form: Expr, u: Symbol) -> Iterator[tuple[Relation, Leve
     """The indicator factors that switch as a process crosses a level."""
     for event in indicators.events_of(form):
         moves = u in tm.free(event) and indicators.threshold(event, u) is None
+        moves = moves and not steps.switches_at_jumps(ctx, event, u)
         if moves and (found := level(ctx, event.right - event.left, u)) is not None:
             yield event, found
 

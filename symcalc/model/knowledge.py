@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
-from sympy import Add, Expr, S, exp, log
+from sympy import Abs, Add, Expr, Max, Min, S, exp, log
 
 from symcalc import terms as tm
 from symcalc.algebra import equations, smt, zero
@@ -104,7 +104,8 @@ class Knowledge:
                     self._index(universal, entry.trace)
         for statement, source in self.stated(ForAll):
             if statement not in leave_out and isinstance(equations.core(statement), Relation):
-                self._index(statement, (source,))
+                if not _is_branching_recurrence(statement):
+                    self._index(statement, (source,))
 
     def _index(self, statement: ForAll, trace: tuple[Any, ...]) -> None:
         """File a quantified relation under each process and function that it reads."""
@@ -150,6 +151,14 @@ class Knowledge:
 @lru_cache(48)
 def knowledge(sources: tuple[Statement | Fact | tm.Filtration, ...]) -> Knowledge:
     return Knowledge(sources)
+
+
+def _is_branching_recurrence(statement: ForAll) -> bool:
+    """Whether the cases of an instance turn on a function at shifted points, where the statement
+    has further instances without end."""
+    kinks = (x for x in tm.subterms(statement) if isinstance(x, Abs | Max | Min | tm.Indicator))
+    points = (x for kink in kinks for call in kink.atoms(tm.Call) for x in call.arguments)
+    return any(x.is_Add and any(y.name.startswith("#") for y in x.free_symbols) for x in points)
 
 
 def _as_universal(has: Has) -> ForAll | None:

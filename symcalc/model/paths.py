@@ -15,7 +15,7 @@ from symcalc.algebra import indicators, limits, order, powers
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
-from symcalc.model import filtrations, growth, measurability, passages, processes
+from symcalc.model import filtrations, growth, measurability, passages, processes, steps
 from symcalc.model.context import Context, query
 from symcalc.terms import Process, Property
 
@@ -113,7 +113,7 @@ def built_from(ctx: Context, value: Expr, u: Symbol, kind: str) -> bool:
     ):
         return True
     if isinstance(value, tm.Indicator):
-        return _indicator(value, u, kind)
+        return _indicator(value, u, kind) or steps.has_paths(ctx, value.event, u, kind)
     if isinstance(value, tm.Evaluation):
         return _evaluation(ctx, value, u, kind)
     if isinstance(value, _ACCUMULATED):
