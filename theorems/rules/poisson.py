@@ -52,12 +52,17 @@ def poisson_law(ctx: Context, node: Expectation) -> Expr | None:
         mass = nf.normal(inner, tm.integral(stated.intensity, start, end))
         parts = Add.make_args(nf.normal(inner, body))
         return Add(
-            *(_mean(inner, x, k, mass, node.field, counter(end) - counter(start)) for x in parts)
+            *(
+                mean_in_count(inner, x, k, mass, node.field, counter(end) - counter(start))
+                for x in parts
+            )
         )
     return None
 
 
-def _mean(ctx: Context, body: Expr, k: Symbol, mass: Expr, field: tm.Field, count: Expr) -> Expr:
+def mean_in_count(
+    ctx: Context, body: Expr, k: Symbol, mass: Expr, field: tm.Field, count: Expr
+) -> Expr:
     """`k` stands for `count`. An indicator of it cuts the series short."""
     weight = exp(-mass) * mass**k / factorial(k)
     for flag in Mul.make_args(body):
