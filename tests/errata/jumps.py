@@ -84,3 +84,36 @@ def sign_of_the_intensity(m):
     return [
         Has(lambda t, k=k: indicator(t < tau) + k * accrued(t), "martingale", G) for k in (-1, 1)
     ]
+
+
+def survivable_jumps(m):
+    """Jumps come at the rate lam, and each is survived with one probability p."""
+    lam, p = m.constants("lam p", positive=True)
+    m.assume(p < 1)
+    return m.poisson("N", lam * p)(m.t), m.poisson("K", lam * (1 - p))(m.t), lam, p
+
+
+@erratum(ERRATA, "levy.default_series", OKHRATI, "Sec. 5.5")
+def first_term_of_the_series(m):
+    """The term without a jump is counted a second time, and the terms lack the weight exp(lam s).
+    Here m = 1, N counts the jumps that are survived, each with probability p, and K the others."""
+    t, (N, K, lam, p) = m.t, survivable_jumps(m)
+    first = path(lambda s: p * exp(-lam * s))
+    series = (
+        integral(lambda s: p + first(s), 0, t),
+        integral(lambda s: exp(lam * s) * first(s), 0, t),
+    )
+    return [equal(probability(K <= 0, N <= 1), exp(-lam * t) * (1 + lam * x)) for x in series]
+
+
+@erratum(ERRATA, "levy.series_error_bound", OKHRATI, "Sec. 5.5")
+def stray_factor_in_the_bound(m):
+    """The first bound on the remainder has a factor exp(-lam s) too many. Here m = 1, N counts the
+    jumps that are survived, each with probability p, and K the others."""
+    t, (N, K, lam, p) = m.t, survivable_jumps(m)
+
+    def bound(k):
+        rate = path(lambda s: p * exp(-k * lam * s) * (exp(lam * p * s) - 1))
+        return lam * exp(-lam * t) * integral(rate, 0, t)
+
+    return [probability(K <= 0, N > 1) <= bound(k) for k in (1, 0)]
