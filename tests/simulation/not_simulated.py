@@ -12,14 +12,12 @@ _NO_MEANS = {
     "inconsistent.mv_control": "a control",
     "indifference.entropy_hjb": "a control",
     "insider.jump_portfolio": "a control",
-    "insurance.browne_minimal_ruin": "stated as the solution of an HJB equation",
     "insurance.dividend_barrier_value": "the solution of a recurrence",
     "insurance.investment_exponential_amount": "a control",
     "insurance.investment_exponential_ruin": "stated as the solution of an HJB equation",
     "levy.bond_hedge_ratio": "a hedge",
     "levy.harmonic_hedge_ratio": "a hedge",
     "levy.harmonic_residual_rate": "the rate of a bracket",
-    "levy.two_jump_approximation": "a series that is cut short",
     "meanvariance.optimal_allocation": "an allocation",
     "replication.first_to_default_hedge": "a hedge",
     "replication.jump_market_emm": "a market price of risk",
@@ -31,6 +29,7 @@ _NO_MEANS = {
     "utility.superhedging_price": "a maximum over three states",
 }
 _FILTER = "not F enlarged with", "given an observed path, it would need a particle filter"
+_COUNT = "no value on a simulated path", "the jumps of a Levy process are not counted"
 
 NOT_SIMULATED = {
     **{id: ("is not an expectation", what) for id, what in _NO_MEANS.items()},
@@ -38,5 +37,8 @@ NOT_SIMULATED = {
     "filtering.kalman_bucy_variance": _FILTER,
     "filtering.regime_price_dividend_ratio": _FILTER,
     "gooddeal.cir_lower_first_order": ("under an integral", "expectations are nested in it"),
+    "insurance.browne_minimal_ruin": ("no value on a simulated path", "a supremum for all time"),
     "levy.jump_diffusion_short_spread": ("or a limit", "a limit of expectations"),
+    "levy.series_error_bound": _COUNT,
+    "levy.two_jump_approximation": _COUNT,
 }

@@ -3,7 +3,7 @@
 from sympy import Abs, Expr, Max, S, exp, sqrt
 
 from derivations import result
-from symcalc import E, Fact, Model, NormalCdf, NormalPdf, calculate, equal, establish
+from symcalc import E, Fact, Model, NormalCdf, NormalPdf, equal, establish
 from symcalc.terms import Path, Relation, real
 from symcalc.terms.backward import g_expectation
 from theorems import Quantity, quantity
@@ -43,32 +43,3 @@ def mu_expectation_monotone(m: Model) -> dict[str, Fact | Quantity]:
         claim = equal(g_expectation(g, Y(U), 0, U, B), Y(0))
         parts[name] = establish(n, claim, backward_uniqueness(Y, (Z,)))
     return parts
-
-
-@result(
-    "bsde.binomial_scheme",
-    source="Peng, Nonlinear Expectations, Nonlinear Evaluations and Risk Measures, (109) and (110)",
-    partial="the induction; the solution is checked over any one step",
-)
-def binomial_scheme(m: Model) -> dict[str, Fact | Quantity]:
-    """The backward scheme on a binomial tree, for an exponential claim."""
-    (r, theta, mu, k), n = m.constants("r theta mu k"), m.constant("n", positive=True, integer=True)
-    h = m.define("h", 1 / sqrt(n))
-    even, odd = (exp(k * h) + exp(-k * h)) / 2, (exp(k * h) - exp(-k * h)) / 2
-    rho = m.define("rho", (even + h * (mu * Abs(odd) - theta * odd)) / (1 + r / n))
-    m.assume(r + n > 0, rho > 0)
-
-    def y(j: Expr, x: Expr) -> Expr:
-        return rho ** (n - j) * exp(k * x)
-
-    # Here c is the value one step later at the present position.
-    step = m.assuming()
-    later = step.constant("c", positive=True)
-    up, down, now = later * exp(k * h), later * exp(-k * h), later * rho
-    z = (up - down) / (2 * h)
-    scheme = equal(now - (mu * Abs(z) - r * now - theta * z) / n, (up + down) / 2)
-    return {
-        "value": quantity(m, calculate(m, y(S.Zero, S.Zero)).equals(rho.meaning**n).done()),
-        "step if rising": establish(step.assuming(odd >= 0), scheme),
-        "step if falling": establish(step.assuming(odd <= 0), scheme),
-    }

@@ -22,7 +22,7 @@ def investment_adjustment_coefficient(m: Model) -> dict[str, Fact]:
     lam, c, a, b, k = (m.names[x] for x in ("lam", "c", "a", "b", "m"))
     growth = nu(lambda y: exp(R * y))
     m.assume(Integrable(growth, P))
-    problem = hjb(m, lambda u: exp(-R * U(u)), [A], minimise=True)
+    problem = hjb(m, lambda u: exp(-R * U(u)), [A], minimise=True, guess=[a / (b**2 * R)])
     least = exp(-R * U(t)) * (growth - lam - c * R - k)
 
     lam, c, theta, k = n.constants("lam c theta m", positive=True)
@@ -32,7 +32,7 @@ def investment_adjustment_coefficient(m: Model) -> dict[str, Fact]:
     return {
         "drift": problem.drift,
         "least": problem.best.bound,
-        "amount": establish(m, equal(problem.best.point[A(t)], a / (b**2 * R))),
+        "amount": problem.best.attained,
         "equation": establish(m, equal(problem.best.value, least)),
         "exponential claims": establish(
             n, equal(gap, c * R**2 + (lam + k - c * theta) * R - k * theta), INTEGRATION

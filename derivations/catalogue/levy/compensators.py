@@ -1,32 +1,22 @@
 """What default by a jump does to the drift of a price."""
 
-from dataclasses import replace
-
-from sympy import exp
-
 from derivations import result
-from derivations.catalogue.levy.setting import exponential_jumps, firm, named
+from derivations.catalogue.levy.setting import firm, named
 from symcalc import (
     F,
     Fact,
     Has,
     Model,
     P,
-    calculate,
-    d,
     equal,
     establish,
     indicator,
     integral,
-    probability,
 )
-from symcalc.terms import Bracket, Covariation, JumpSum, Limit, fresh
-from theorems import Quantity, quantity
+from symcalc.terms import Bracket, Covariation, JumpSum, fresh
 from theorems.rules.differentials import expand_differential
 from theorems.rules.martingales import zero_drift
 from theorems.rules.projections import compensator
-from theorems.rules.short_time import initial_slope
-from theorems.search.strategy import INTEGRATION
 
 
 @result(
@@ -88,25 +78,3 @@ def brackets(m: Model) -> dict[str, Fact]:
             m, equal(integral(ratio**2, 0, t, angle), c.beta**2 * t / c.m2), compensator
         ),
     }
-
-
-@result(
-    "levy.jump_diffusion_short_spread",
-    source="Okhrati, Credit Risk Modeling under Jump Processes, Prop. 4.1, corrected",
-    partial="that a crossing without a jump adds nothing; jumps that are not exponential",
-)
-def jump_diffusion_short_spread(m: Model) -> Quantity:
-    """The short-term rate of default by a jump does not feel the Brownian motion."""
-    t, mu, W, T = m.t, m.constant("mu"), m.brownian("W"), fresh()
-    J, _ = m.levy("J", **exponential_jumps(m))
-    X = m.sde("X", lambda _: mu * d(t) + d(W) + d(J))
-    m.assume(X(0) > 0)
-    tau, lam, delta = m.ruin_time(X), m.names["lam"], m.names["delta"]
-    chance = probability(t < tau, tau <= T, X(tau) < 0, given=F(t))
-    rate = calculate(m, indicator(t < tau) * Limit(T, chance / (T - t), t, "above"))
-    rate = rate.equals(
-        indicator(t < tau) * lam * exp(-delta * X(t)),
-        initial_slope,
-        replace(INTEGRATION, nested=True),
-    )
-    return quantity(m, rate.done(), on=[t < tau], inputs={"x": X(t)})

@@ -3,7 +3,8 @@
 from sympy import Expr, S, besseli, exp, sqrt
 
 from derivations import result
-from derivations.catalogue.levy.setting import Firm, exponential_jumps, firm
+from derivations.catalogue.levy.hedging import gkw_hedge_ratio
+from derivations.catalogue.levy.setting import Firm, Price, exponential_jumps, firm
 from symcalc import (
     E,
     Fact,
@@ -17,7 +18,7 @@ from symcalc import (
     integral,
     probability,
 )
-from symcalc.terms import Measure, Process, path
+from symcalc.terms import Measure, Process, path, real, unfold
 from symcalc.terms.laplace import InverseLaplace
 from theorems import Quantity, quantity
 from theorems.rules.laplace import (
@@ -78,18 +79,29 @@ def ruin_probability_exponential(m: Model) -> dict[str, Fact | Quantity]:
 @result(
     "levy.bond_hedge_ratio",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Example 5.5, corrected",
-    partial="that the probability of survival is smooth, as levy.gkw_hedge_ratio needs",
 )
-def bond_hedge_ratio(m: Model) -> Quantity:
+def bond_hedge_ratio(m: Model) -> dict[str, Fact | Quantity]:
     """The hedge ratio of a bond when the surplus has exponential jumps and no trend."""
-    T, mu, delta = m.time("T"), m.constant("mu", positive=True), m.constant("delta", positive=True)
-    x = m.constant("x", nonnegative=True)
-    _, nu = m.levy(
-        "J", sizes=(S.NegativeInfinity, 0), density=lambda y: mu * delta**2 * exp(delta * y)
-    )
-    f = path(lambda z: 1 - _ruin(z, mu, mu * delta, delta)(T))
-    ratio = nu(lambda y: y * (f(x + y) * indicator(x + y >= 0) - f(x))) / nu(lambda y: y**2)
-    kept = integral(lambda y: y * f(x + y) * delta * exp(delta * y), -x, 0)
-    return quantity(
-        m, establish(m, equal(ratio, delta / 2 * f(x) + delta**2 / 2 * kept), INTEGRATION)
-    )
+    t, T, delta = m.t, m.time("T"), m.constant("delta", positive=True)
+    lam = real("mu") * delta
+    c = firm(m, sizes=(S.NegativeInfinity, 0), density=lambda y: lam * delta * exp(delta * y))
+    x, law = m.names["x"], ruin_probability_exponential.at(m, "law", lam=lam)
+    bond = m.define("f", 1 - unfold(law.right), (x,))
+
+    def ratio(f: Price) -> Price:
+        return lambda s, z: (
+            delta / 2 * f(s, z)
+            + delta**2 / 2 * integral(lambda y: y * f(s, z + y) * delta * exp(delta * y), -z, 0)
+        )
+
+    # The projection needs a smooth price, which is a hypothesis of the source.
+    n = m.assuming()
+    g = n.function("g", ("t", "z"))
+    bracket = gkw_hedge_ratio.at(n, "bracket", f=g, w=x)
+    projection = calculate(n, bracket.left).then(bracket)
+    claim = equal(c.hedge(lambda _, z: bond(z))(t, x), ratio(lambda _, z: bond(z))(t, x))
+    return {
+        "ratio": quantity(m, establish(m, claim, INTEGRATION)),
+        "price": establish(m, equal(probability(T < c.tau), bond(x)), law),
+        "bracket": projection.equals(c.m2 * c.accrued(ratio(g))(t), INTEGRATION).done(),
+    }

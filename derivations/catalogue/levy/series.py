@@ -1,15 +1,19 @@
 """The probability of default, as a series in the number of jumps."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from sympy import Expr, S, exp, factorial
 
 from derivations import result
-from derivations.catalogue.levy.setting import STATE, firm
+from derivations.catalogue.levy.setting import STATE, Firm, exponential_jumps, firm
 from symcalc import (
     E,
     F,
     Fact,
     Has,
     Model,
+    P,
     calculate,
     equal,
     establish,
@@ -17,72 +21,30 @@ from symcalc import (
     integral,
     probability,
 )
-from symcalc.terms import NOTHING, JumpSum, Relation, Sum, fresh, path
+from symcalc.kernel.infer import mirror
+from symcalc.terms import NOTHING, Function, JumpSum, Process, Relation, Sum, fresh, path
 from theorems import Quantity, quantity
-from theorems.rules.antiderivatives import fundamental_theorem
 from theorems.rules.conditioning import bayes, fubini, monotonicity
+from theorems.rules.jump_counts import jump_by_jump, poisson_measure
 from theorems.rules.martingales import bayes_criterion, martingale_mean, zero_drift
-from theorems.rules.poisson import poisson_law
-from theorems.solvers.antiderivatives import antiderivative
+from theorems.rules.optimality import signed_drift
+from theorems.search.strategy import INTEGRATION
 
 
-@result(
-    "levy.two_jump_approximation",
-    source="Okhrati, Credit Risk Modeling under Jump Processes, Example 5.9",
-    partial="the series is the starting point; the value is an approximation, without its "
-    "remainder",
-)
-def two_jump_approximation(m: Model) -> Quantity:
-    """The series for the probability of default with exponential jumps, cut after two terms."""
-    x, (mu, lam, delta, T) = (
-        m.constant("x", nonnegative=True),
-        m.constants("mu lam delta T", positive=True),
-    )
-    k, law = delta * mu, path(lambda y: 1 - exp(-delta * y))
-
-    def one_jump(s: Expr) -> Expr:
-        return lam * integral(
-            lambda u: integral(
-                lambda c: delta * exp(-delta * c) * law(x + mu * s - c), 0, x + mu * u
-            ),
-            0,
-            s,
-        )
-
-    series = 1 - exp(-lam * T) * (1 + lam * integral(lambda s: law(x + mu * s) + one_jump(s), 0, T))
-    v = path(lambda s: s - exp(-delta * x) * (1 - exp(-k * s)) / k)
-    second = integral(
-        lambda s: v(s) - exp(-delta * x - k * s) * (delta * x * s + k * s**2 / 2), 0, T
-    )
-    return quantity(
-        m,
-        establish(
-            m,
-            equal(series, 1 - exp(-lam * T) * (1 + lam * v(T) + lam**2 * second)),
-            fundamental_theorem(antiderivative),
-        ),
-    )
+def _jumps(m: Model, *conditions: Callable[[Expr, Expr], Relation]) -> Process:
+    """The number of jumps so far whose time and size meet the conditions."""
+    u = fresh()
+    y = m.names["J"].jump(u)
+    counted = indicator(Relation(y, "!=", 0), *(holds(u, y) for holds in conditions))
+    return path(lambda s: JumpSum(u, counted, 0, s))
 
 
-@result(
-    "levy.series_error_bound",
-    source="Okhrati, Credit Risk Modeling under Jump Processes, Sec. 5.5",
-    partial="the sharper bound; that the remainder is the chance of surviving more than m jumps",
-)
-def series_error_bound(m: Model) -> dict[str, Fact | Quantity]:
-    """The chance of surviving more than m jumps is at most that of having them."""
-    count, (lam, T), k = (
-        m.constant("m", positive=True, integer=True),
-        m.constants("lam T", positive=True),
-        fresh("k"),
-    )
-    N, n = m.poisson("N", lam), m.assuming()
-    tail = 1 - exp(-lam * T) * Sum(k, (lam * T) ** k / factorial(k), 0, count)
-    chance = establish(m, equal(probability(N(T) > count), tail), poisson_law)
-    error = calculate(n, probability(T < n.random_time(), N(T) > count)).at_most(
-        chance.left, monotonicity
-    )
-    return {"bound": quantity(m, chance), "remainder": error.then(chance).done()}
+def _downward(m: Model) -> tuple[Firm, Expr, Expr, Process, Function]:
+    """A firm with downward jumps at the rate lam, the count m, N, and the law of the sizes."""
+    lam, count = m.constant("lam", positive=True), m.constant("m", positive=True, integer=True)
+    c = firm(m, moments=False, sizes=(S.NegativeInfinity, 0), rate=lam)
+    law = m.define("F_C", c.nu(lambda y: indicator(STATE + y >= 0)) / lam, (STATE,))
+    return c, lam, count, m.define("N", _jumps(m)), law
 
 
 @result(
@@ -91,26 +53,86 @@ def series_error_bound(m: Model) -> dict[str, Fact | Quantity]:
 )
 def default_series(m: Model) -> Fact:
     """The probability of default, but for the chance of surviving more than m jumps."""
-    t, lam, u = m.t, m.constant("lam", positive=True), fresh()
-    count = m.constant("m", positive=True, integer=True)
-    c = firm(m, moments=False, sizes=(S.NegativeInfinity, 0), rate=lam)
-    N = m.define(
-        "N", lambda s: JumpSum(u, indicator(Relation(m.names["J"].jump(u), "!=", 0)), 0, s)
-    )
-    sigma = m.ruin_time(lambda s: count - N(s), "sigma")
-    law = m.define("F_C", c.nu(lambda y: indicator(STATE + y >= 0)) / lam, (STATE,))
-    few = path(lambda s: indicator(s < c.tau, s < sigma))
-    gain = path(lambda s: few(s) * indicator(N(s) + 1 <= count) * law(c.X(s)))
+    t, (c, lam, count, N, law) = m.t, _downward(m)
+    few = path(lambda s: indicator(s < c.tau, N(s) <= count))
+    gain = path(lambda s: indicator(s < c.tau, N(s) + 1 <= count) * law(c.X(s)))
     M = m.define(
         "M",
         lambda s: exp(lam * s) * few(s) - lam * integral(lambda v: exp(lam * v) * gain(v), 0, s),
     )
     fair = establish(m, equal(E(M(t)), 1), martingale_mean(M, t, NOTHING), zero_drift)
     series = integral(lambda s: exp(lam * s) * E(gain(s)), 0, t)
-    error = probability(t < c.tau, sigma <= t)
+    error = probability(t < c.tau, N(t) > count)
     chance = calculate(m, probability(c.tau <= t))
     chance = chance.equals(1 - exp(-lam * t) * (E(M(t)) + lam * series) - error, fubini)
     return chance.equals(1 - exp(-lam * t) * (1 + lam * series) - error, fair).done()
+
+
+@result(
+    "levy.series_error_bound",
+    source="Okhrati, Credit Risk Modeling under Jump Processes, Sec. 5.5, corrected",
+)
+def series_error_bound(m: Model) -> dict[str, Fact | Quantity]:
+    """One survives only jumps that are smaller than the surplus would be without any jump."""
+    T, (c, lam, count, N, law), k = m.constant("T", positive=True), _downward(m), fresh("k")
+    top = path(lambda s: c.X(0) + c.mu * s)
+    small = m.define("N_small", _jumps(m, lambda s, y: top(s) + y >= 0))(T)
+    large = m.define("N_large", _jumps(m, lambda s, y: top(s) + y < 0))(T)
+
+    def tail(time: Expr) -> Expr:
+        head = Sum(k, (lam * time) ** k / factorial(k), 0, count)
+        return exp(lam * (time - T)) - exp(-lam * T) * head
+
+    safe = probability(small > count, large <= 0)
+    error = calculate(m, probability(T < c.tau, N(T) > count))
+    error = error.equals(probability(T < c.tau, small > count, large <= 0))
+    mass = m.define("I", integral(lambda s: law(top(s)), 0, T))
+    sharp = establish(m, equal(safe, tail(mass)), poisson_measure)
+    many = establish(m, equal(probability(N(T) > count), tail(T)), poisson_measure)
+    fewer = establish(m, small <= N(T), jump_by_jump)
+    plain = calculate(m, tail(mass)).then(mirror(sharp)).at_most(many.left, monotonicity, fewer)
+    return {
+        "bound": quantity(m, many),
+        "remainder": error.at_most(safe, monotonicity).then(sharp).done(),
+        "order of the bounds": plain.then(many).done(),
+    }
+
+
+@result(
+    "levy.two_jump_approximation",
+    source="Okhrati, Credit Risk Modeling under Jump Processes, Example 5.9",
+)
+def two_jump_approximation(m: Model) -> Quantity:
+    """The probability of default, plus that of surviving more than two exponential jumps."""
+    T, c = m.constant("T", positive=True), firm(m, **exponential_jumps(m))
+    (x, lam, delta), N = (m.names[y] for y in ("x", "lam", "delta")), m.define("N", _jumps(m))
+    k = delta * c.mu
+
+    def once(s: Expr, z: Expr) -> Expr:
+        return s - exp(-delta * z) * (1 - exp(-k * s)) / k
+
+    def twice(s: Expr, z: Expr) -> Expr:
+        late = exp(-k * s) * (k * s * (k * s / 2 + delta * z + 1) + delta * z)
+        return s**2 / 2 + exp(-delta * z) * (late - k * s - delta * z) / k**2
+
+    def value(u: Expr) -> Expr:
+        """The chance of surviving to T with the jumps that are left."""
+        s, z = T - u, c.X(u)
+        chances = 1, lam * once(s, z), lam**2 * twice(s, z)
+        allowed = sum(p * indicator(N(u) + j <= 2) for j, p in enumerate(chances))
+        return indicator(u < c.tau) * exp(-lam * s) * allowed
+
+    M = m.define("M", value)
+    fair = establish(
+        m, equal(E(M(T)), M(0)), signed_drift(M, T, F(0), P, "="), replace(INTEGRATION, nested=True)
+    )
+    second = integral(
+        lambda s: once(s, x) - exp(-delta * x - k * s) * (delta * x * s + k * s**2 / 2), 0, T
+    )
+    series = calculate(m, probability(c.tau <= T) + probability(T < c.tau, N(T) > 2))
+    series = series.equals(1 - E(M(T))).equals(1 - M(0), fair)
+    closed = 1 - exp(-lam * T) * (1 + lam * once(T, x) + lam**2 * second)
+    return quantity(m, series.equals(closed, INTEGRATION).done())
 
 
 @result(
