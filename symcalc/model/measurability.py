@@ -146,8 +146,34 @@ def _history(ctx: Context, process: Process, time: Expr, field: Field) -> bool:
         return _finite(ctx, time, field) and measurable(inner, process(u), field)
     if (increment := processes.increment(ctx, process)) is not None:
         # A strong solution is a functional of its coefficients and drivers.
-        return _history(ctx, tm.substitute(increment, {process: _PLACEHOLDER}), time, field)
+        given = tm.substitute(increment, {process: _PLACEHOLDER})
+        return _is_causal(ctx, process) and _history(ctx, given, time, field)
     return False
+
+
+@query
+def _is_causal(ctx: Context, process: Process) -> bool:
+    """Whether the equation of a process reads no value of it that is still to come."""
+    along, now = ctx.bind()
+
+    def is_past(ctx: Context, node: Basic) -> bool:
+        if isinstance(node, tm.Expectation) or not node.has(process):
+            return True
+        if isinstance(node, tm.Evaluation):
+            if not isinstance(node.process, tm.Path):
+                return order.at_most(ctx, node.time, now)
+            inner, u = ctx.bind(0, node.time)
+            return is_past(inner, node.process(u))
+        if isinstance(node, _BINDS_A_RANGE):
+            ordered = order.at_most(ctx, *node.outside)
+            inner, u = ctx.bind(*(node.outside if ordered else (0, Max(*node.outside))))
+            return all(is_past(inner, part) for part in (*node.open(u)[1:], *node.outside))
+        events = indicators.split(node)[0] if isinstance(node, Mul) else []
+        inner = ctx.assume(*(x for x in events if not x.has(process)))
+        return all(is_past(inner, part) for part in node.args)
+
+    increment = processes.increment(ctx, process)
+    return increment is not None and is_past(along, increment(now))
 
 
 def _finite(ctx: Context, time: Expr, field: Field) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import order
@@ -120,8 +120,24 @@ def increment(ctx: Context, process: Process) -> Process | None:
     if isinstance(process, Named):
         for dynamics, source in ctx.knowledge.stated(tm.Dynamics):
             if dynamics.process == process and ctx.note(source):
-                return dynamics.increment
+                return _as_integrals(dynamics.increment)
     return None
+
+
+@lru_cache(1 << 10)
+def _as_integrals(increment: Process) -> Process:
+    """A term that is no plain integral from 0 to the time becomes the integral of 1 against it."""
+    u, total = tm.fresh(), []
+    for part in Add.make_args(increment(u)):
+        scale, node = part.as_independent(u, as_Add=False)
+        if isinstance(node, tm.Integral) and node.outside == (0, u):
+            v, body, integrator = node.open()
+            if u not in tm.free(body) | tm.free(integrator):
+                inside = tm.Integral(v, scale * body, integrator, 0, u)
+                total.append(part if scale.is_Rational else inside)
+                continue
+        total.append(part if part == 0 else tm.Integral(u, 1, part, 0, u))
+    return tm.Path(u, Add(*total))
 
 
 @lru_cache(1 << 14)
