@@ -3,8 +3,7 @@
 from sympy import Abs, Expr, exp, oo, sqrt
 
 from derivations import result
-from symcalc import Fact, Model, calculate, equal, establish
-from symcalc.kernel.infer import apply_to_sides
+from symcalc import Fact, Model, equal, establish
 from symcalc.terms import ForAll, fresh, real, substitute
 from theorems import Quantity, quantity
 from theorems.lemma import Lemma
@@ -60,11 +59,10 @@ def _powers(m: Model) -> Fact:
     ahead, step = substitute(claim, {j: j + 1}), m.assuming(*step_hypotheses(j, 0, n, [claim]))
     known = establish(step, scheme.open(j)[1].open(x)[1], special_case(scheme, j, x))
     grown = establish(step, equal(y(j + 1, x), _growth(m, h) * rho**j * exp(k * x)), known)
+    grown = establish(step, ForAll(x, grown.statement, -oo, oo), right_continuity(grown, x))
     for model in m, step:
-        model.assume(named := equal(_growth(m, h), rho))
-    renamed = apply_to_sides(step, establish(step, named), lambda c: c * rho**j * exp(k * x))
-    here = calculate(step, grown.left).then(grown).then(renamed).done()
-    passed = establish(step, ahead, right_continuity(here, x))
+        model.assume(equal(_growth(m, h), rho))
+    passed = establish(step, ahead, grown)
     whole = establish(m, substitute(claim, {j: n}), induction(j, 0, n, (claim,), (passed,)))
     return establish(m, equal(y(n, 0), rho**n), whole)
 

@@ -1,17 +1,34 @@
 """An ordinary control problem with the solution of the mean-variance equilibrium."""
 
-from sympy import exp
+from sympy import Expr, exp
 
 from derivations import result
-from symcalc import Fact, Model, d, integral
+from symcalc import Fact, Model, d, equal, establish, integral
 from symcalc.terms import path
-from theorems import hjb
+from theorems import generator, hjb
+
+
+def _cost(m: Model) -> Fact:
+    """The terms that the extended equation adds, with the mean g frozen at the equilibrium."""
+    t, T, r, alpha, gamma, sigma, W = (
+        m.names[x] for x in ("t", "T", "r", "alpha", "gamma", "sigma", "W")
+    )
+    (x, amount), b = m.constants("x u"), m.function("b")
+    state = {
+        x: m.sde("Y", lambda Y: (r * Y(t) + (alpha - r) * amount) * d(t) + sigma * amount * d(W))
+    }
+
+    def g(u: Expr, z: Expr) -> Expr:
+        return exp(r * (T - u)) * z + b(u)
+
+    added = gamma * g(t, x) * generator(m, g, state)
+    added -= generator(m, lambda u, z: gamma / 2 * g(u, z) ** 2, state)
+    return establish(m, equal(added, -gamma * sigma**2 / 2 * exp(2 * r * (T - t)) * amount**2))
 
 
 @result(
     "inconsistent.mv_equivalent_problem",
     source="Murgoci, Essays in Mathematical Finance, Ch. 4, Prop. 5.2",
-    partial="the general reduction of Prop. 4.1",
 )
 def mv_equivalent_problem(m: Model) -> dict[str, Fact]:
     """With a running cost of risk, the equilibrium is the best control and has the best value."""
@@ -24,4 +41,4 @@ def mv_equivalent_problem(m: Model) -> dict[str, Fact]:
     V = m.define("V", lambda u: exp(r * (T - u)) * X(u) + premium * (T - u))
     cost = path(lambda u: gamma * sigma**2 / 2 * exp(2 * r * (T - u)) * a(u) ** 2)
     problem = hjb(m, lambda u: V(u) - integral(cost, 0, u), [a], guess=[best(t)])
-    return {"equation": problem.best.bound, **problem.verify(T)}
+    return {"equation": problem.best.bound, **problem.verify(T), "cost": _cost(m.assuming())}

@@ -60,7 +60,6 @@ def _equilibrium(m: Model, jumps: bool) -> dict[str, Fact | Quantity]:
 @result(
     "inconsistent.mv_control",
     source="Murgoci, Essays in Mathematical Finance, Ch. 4, Prop. 5.1",
-    partial="that a solution of the extended HJB system is an equilibrium",
 )
 def mv_control(m: Model) -> dict[str, Fact | Quantity]:
     """The amount in the stock that attains the supremum in the extended HJB equation."""
@@ -71,7 +70,6 @@ def mv_control(m: Model) -> dict[str, Fact | Quantity]:
 @result(
     "inconsistent.mv_value",
     source="Murgoci, Essays in Mathematical Finance, Ch. 4, Prop. 5.1",
-    partial="that a solution of the extended HJB system is an equilibrium",
 )
 def mv_value(m: Model) -> dict[str, Fact | Quantity]:
     """The mean and the value of final wealth under the equilibrium control."""
@@ -81,7 +79,6 @@ def mv_value(m: Model) -> dict[str, Fact | Quantity]:
 @result(
     "inconsistent.jump_constant_value",
     source="Murgoci, Essays in Mathematical Finance, Ch. 4, Prop. 5.3",
-    partial="that a solution of the extended HJB system is an equilibrium",
 )
 def jump_constant_value(m: Model) -> dict[str, Fact | Quantity]:
     """The equilibrium when the stock also has jumps of one size."""

@@ -9,7 +9,7 @@ from sympy import Expr
 from derivations import result
 from symcalc import E, F, Fact, Has, Model, calculate, equal, establish
 from symcalc.kernel.infer import apply_to_sides
-from symcalc.terms import Function
+from symcalc.terms import Function, Sum, fresh
 from theorems import prove
 from theorems.rules.conditioning import tower
 
@@ -54,25 +54,30 @@ def reward_recursion(m: Model) -> dict[str, Fact]:
 @result(
     "inconsistent.extended_bellman",
     source="Murgoci, Essays in Mathematical Finance, Ch. 4, Theorems 2.1 and 2.2",
-    partial="a running reward at more than one later date; each date adds terms of the same form",
 )
 def extended_bellman(m: Model) -> dict[str, Fact]:
     """The bracket of the extended Bellman equation is the gain from deviating for one step."""
     x, X, f, g, G, J = _reward(m)
-    (u, f0, g0, c0), state = m.constants("u f_0 g_0 c_0"), m.variable("X_k")
-    C, c, law = m.function("C", "yxu"), m.function("c", "xy"), m.function("u_hat", "x")
-    running = _over_one_step(m, C(x, state, law(state)), c(X, x))
+    (u, f0, g0, c0), state, k = m.constants("u f_0 g_0 c_0"), m.process("Y"), fresh("k")
+    C, dated, law = m.function("C", "yxu"), m.function("c", "kxy"), m.function("u_hat", "kx")
+    last = m.constant("T", positive=True, integer=True) - 1
+
+    def c(z: Expr, y: Expr) -> Expr:
+        """The means at time 1 of the running rewards at all later dates, where the state is Y."""
+        return Sum(k, dated(k, z, y), 1, last)
+
+    running = _over_one_step(m, Sum(k, C(x, state(k), law(k, state(k))), 1, last), c(X, x))
     total = m.define("J", C(x, x, u) + running.left + J.left)
 
     # The equilibrium has the means f_0, g_0 and c_0, and its value is V_0 now and V_1 next.
-    V0 = m.define("V_0", C(x, x, law(x)) + c0 + f0 + G(x, g0))
+    V0 = m.define("V_0", C(x, x, law(0, x)) + c0 + f0 + G(x, g0))
     V1 = m.define("V_1", c(X, X) + f(X, X) + G(X, g(X)))
     bracket = E(V1) - V0 + C(x, x, u) + G(x, E(g(X))) - G(x, g0) - (E(G(X, g(X))) - G(x, g0))
     for h, now in (f, f0), (c, c0):
         bracket += -(E(h(X, X)) - now) + (E(h(X, x)) - now)
     gain = establish(m, equal(bracket, total - V0), J, running)
     same = (equal(E(h), now) for h, now in ((f(X, x), f0), (g(X), g0), (c(X, x), c0)))
-    follows, equilibrium = m.assuming(equal(u, law(x)), *same), m.assuming(total <= V0)
+    follows, equilibrium = m.assuming(equal(u, law(0, x)), *same), m.assuming(total <= V0)
     return {
         "gain": gain,
         "supremum": calculate(equilibrium, bracket).then(gain).at_most(0).done(),

@@ -4,9 +4,12 @@ from sympy import Expr, Min, exp, log
 
 from derivations import result
 from symcalc import Fact, Has, Model, calculate, d, equal, establish, indicator, integral
+from symcalc.kernel.infer import apply_to_sides
 from symcalc.terms import Derivative, fresh, path
 from symcalc.terms.roots import Root
 from theorems import Quantity, optimise, quantity
+from theorems.lemma import Lemma
+from theorems.rules.inverses import only_root
 from theorems.rules.martingales import zero_drift
 from theorems.search.background import with_compensators
 
@@ -43,10 +46,20 @@ def _drift(m: Model) -> Fact:
     return establish(with_compensators(m), Has(rest, "local martingale", full), zero_drift)
 
 
+def _root(m: Model) -> Fact:
+    (y, c), a, z = m.constants("y c"), m.constant("a", nonnegative=True), fresh()
+    m.assume(equal(c, a * exp(y) + y))
+    return establish(
+        m, equal(y, Root(z, a * exp(z) + z - c, Min(c - a, 0) - 1, c + 1)), only_root(y)
+    )
+
+
+_lambert = Lemma(_root, "indifference.entropy_hjb:root")
+
+
 @result(
     "indifference.entropy_hjb",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Lemma 3.4",
-    partial="the verification, and the duality with entropy beyond their equal equations",
 )
 def entropy_hjb(m: Model) -> dict[str, Fact | Quantity]:
     """The best amount in a stock that jumps at default, from the kernel of least entropy."""
@@ -75,9 +88,15 @@ def entropy_hjb(m: Model) -> dict[str, Fact | Quantity]:
     pi = n.constant("pi")
     primal = optimise(n, _rate(m, pi, x, J, Jx, h), [pi], minimise=True, guess=[amount(k)])
     least = calculate(n, primal.bound.left).then(primal.bound).equals(-cost(k))
-    best = amount(exp(Root(y, a * exp(y) + y - c, Min(c - a, 0) - 1, c + 1)) - 1)
+
+    # Where the drift is stationary in the amount, exp(jump) is 1 plus the best kernel.
+    n = m.assuming()
+    pi, jump = n.constant("pi"), J - rho * h - rho * pi * phi
+    n.assume(equal(Derivative(y, _rate(m, y, x, J, Jx, h), pi), 0))
+    root = _lambert.at(n, y=jump, a=a, c=c)
+    best = calculate(n, pi).then(apply_to_sides(n, root, lambda y: amount(exp(y) - 1)))
     return {
-        "amount": quantity(m, calculate(m, m.define("pi_star", best)).equals(best).done()),
+        "amount": quantity(m, best.done()),
         "slope in the kernel": slope,
         "least drift": least.done(),
         "drift": _drift(m.assuming()),

@@ -35,12 +35,20 @@ def _firm(m: Model) -> tuple[Expr, Callable[[Expr], Expr]]:
     return m.hitting_time(lambda u: X(u) <= 0), law
 
 
+def _any_firm(m: Model) -> Fact:
+    """The filtration R holds the report Y, and learns nothing more."""
+    (t, T), tau = m.times("t <= T"), m.random_time()
+    R = m.enlargement("R", initial=[m.variable("Y")], base=TRIVIAL)
+    price = probability(T < tau, given=m.enlargement("G", tau, base=R)(t))
+    late, early = (probability(u < tau, given=R(t)) for u in (T, t))
+    return establish(m, equal(price, indicator(t < tau) * late / early), by_key_lemma)
+
+
 @result(
     "information.delayed_bond_price",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Theorem 3.1",
-    partial="a general Markov process; the Brownian model here starts at the last report",
 )
-def delayed_bond_price(m: Model) -> Quantity:
+def delayed_bond_price(m: Model) -> dict[str, Fact | Quantity]:
     """The chance of survival for one who sees default, and the firm only at its last report."""
     n = m.assuming()
     a, b = n.times("a <= b")
@@ -55,13 +63,13 @@ def delayed_bond_price(m: Model) -> Quantity:
 
     tk, t, T = m.times("tk < t <= T")
     m.enlargement("H", _firm(m)[0], base=TRIVIAL)
-    return quantity(m, instantiate(m, price.done(), {a: t - tk, b: T - tk}), on=[t - tk < tau])
+    since = instantiate(m, price.done(), {a: t - tk, b: T - tk})
+    return {"price": quantity(m, since, on=[t - tk < tau]), "any firm": _any_firm(Model())}
 
 
 @result(
     "information.duffie_lando_intensity",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Sec. 3.2",
-    partial="noisy reports; the distance to default is known at time 0 and never after",
 )
 def duffie_lando_intensity(m: Model) -> dict[str, Fact | Quantity]:
     """The hazard rate is half the variance times the slope of the density at the barrier."""

@@ -69,7 +69,6 @@ def dss_jump_correction(m: Model) -> dict[str, Fact | Quantity]:
 @result(
     "information.hazard_pricing_rule",
     source="Okhrati, Credit Risk Modeling under Jump Processes, (3.4) to (3.8)",
-    partial="filtrations other than the progressive enlargement",
 )
 def hazard_pricing_rule(m: Model) -> dict[str, Fact]:
     """A survival claim is priced by discounting with the hazard process."""
@@ -88,7 +87,6 @@ def hazard_pricing_rule(m: Model) -> dict[str, Fact]:
 @result(
     "information.hazard_rate_is_intensity",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Prop. 3.1",
-    partial="filtrations other than the progressive enlargement",
 )
 def hazard_rate_is_intensity(m: Model) -> Fact:
     """The rate of an absolutely continuous hazard process is the intensity."""

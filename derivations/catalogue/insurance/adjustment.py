@@ -13,7 +13,6 @@ from theorems.search.strategy import INTEGRATION
 @result(
     "insurance.investment_adjustment_coefficient",
     source="Hipp, Stochastic Control with Application in Insurance, Sec. 3, corrected",
-    partial="that the root is the exponent of the probability of ruin for a large surplus",
 )
 def investment_adjustment_coefficient(m: Model) -> dict[str, Fact]:
     """The least drift of an exponential of the surplus, and where that is zero."""

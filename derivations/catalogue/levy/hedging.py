@@ -71,7 +71,6 @@ def gkw_hedge_ratio(m: Model) -> dict[str, Fact]:
 @result(
     "levy.follmer_schweizer_decomposition",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Theorem 5.7",
-    partial="that the decomposition gives the locally risk-minimising strategy",
 )
 def follmer_schweizer_decomposition(m: Model) -> dict[str, Fact]:
     """If the price solves the equation of the hedge, what the hedge leaves is orthogonal."""

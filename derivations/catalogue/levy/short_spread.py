@@ -10,6 +10,7 @@ from symcalc import E, F, Fact, Model, calculate, d, establish, indicator, proba
 from symcalc.kernel.infer import instantiate
 from symcalc.terms import Limit, fresh, path
 from theorems import Quantity, quantity
+from theorems.lemma import Lemma
 from theorems.rules.conditioning import monotonicity
 from theorems.rules.optimality import signed_drift
 from theorems.rules.short_time import initial_slope
@@ -19,21 +20,28 @@ from theorems.search.strategy import INTEGRATION
 INNER_INTEGRATION = replace(INTEGRATION, nested=True)
 
 
+def _multiples(m: Model) -> Fact:
+    A, B, w = m.variable("A"), m.variable("B"), m.constant("w", positive=True)
+    m.assume(A <= B)
+    return establish(m, w * A <= w * B)
+
+
+_scaled = Lemma(_multiples, "levy.jump_diffusion_short_spread:scale")
+
+
 def _creeping(m: Model, U: Expr) -> Fact:
     """A bound on the rate of default without a jump, by a steep exponential of the surplus."""
     t, X, tau, mu, lam, delta = (m.names[x] for x in ("t", "X", "tau", "mu", "lam", "delta"))
     n = m.assuming()
-    h, j, a, w = n.constants("h j a w", positive=True)
-    free, k = n.assuming(), delta + j
-    n.assume(a >= k**2 / 2 - k * mu)
-    crept = path(lambda u: indicator(t < tau, tau <= u, X(tau) >= 0))
-    near = path(lambda u: indicator(u < tau) * exp(-k * X(u)) + crept(u))
-    Y = path(lambda u: w * (exp(-a * (u - t)) * near(u) + lam * delta * (t + h - u) / j))
-    rate = calculate(n, w * exp(-a * h) * E(crept(t + h), F(t)))
-    rate = rate.at_most(E(Y(t + h), F(t)), monotonicity)
-    rate = rate.at_most(Y(t), signed_drift(Y, t + h, F(t)), INNER_INTEGRATION)
-    bound = instantiate(free, rate.done(), {a: k**2 + mu**2, w: exp((k**2 + mu**2) * h) / h})
-    return instantiate(m, bound, {h: U - t, j: 1 / sqrt(U - t), a: 1, w: 1})
+    h, j = n.constants("h j", positive=True)
+    k, crept = delta + j, path(lambda u: indicator(t < tau, tau <= u, X(tau) >= 0))
+    near, a = path(lambda u: indicator(u < tau) * exp(-k * X(u)) + crept(u)), k**2 + mu**2
+    Y = path(lambda u: exp(-a * (u - t)) * near(u) + lam * delta * (t + h - u) / j)
+    chance = calculate(n, exp(-a * h) * E(crept(t + h), F(t)))
+    chance = chance.at_most(E(Y(t + h), F(t)), monotonicity)
+    bound = chance.at_most(Y(t), signed_drift(Y, t + h, F(t)), INNER_INTEGRATION).done()
+    rate = _scaled.at(n, None, bound, A=bound.left, B=bound.right, w=exp(a * h) / h)
+    return instantiate(m, rate, {h: U - t, j: 1 / sqrt(U - t)})
 
 
 @result(

@@ -138,11 +138,13 @@ def claim_price_reference(m: Model) -> dict[str, Fact | Quantity]:
     dear = establish(n.assuming(shortfall > w), variance > old)
 
     size = 1 / (exp(theta**2 * T) - 1)
-    m.assume(risk.right / size <= (target - v) ** 2, price(mean.right, risk.right, size) >= 0)
     first = apply_to_sides(m, mean, lambda x: Min(price(x, risk.left, size), v))
     second = apply_to_sides(m, risk, lambda x: Min(price(mean.right, x, size), v))
+    closed = calculate(m, first.left).then(first).then(second).done()
+    # Elsewhere no price is acceptable.
+    m.assume(risk.right / size <= (target - v) ** 2, price(mean.right, risk.right, size) >= 0)
     return {
-        "price": quantity(m, calculate(m, first.left).then(first).then(second).done()),
+        "price": quantity(m, closed),
         "acceptable": cheap.done(),
         "too dear": dear,
         **general,

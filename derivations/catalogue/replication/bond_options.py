@@ -1,7 +1,8 @@
 """Options on bonds with deterministic volatilities.
 
-Such volatilities make the intensity Gaussian, so that it belongs to no default time. The price of a
-survival claim is taken to be its mean when discounted at the rate plus the intensity.
+A pre-default price is a mean, discounted at the rate plus the intensity. The closed forms hold for
+an intensity of either sign, such as the Gaussian one that these volatilities suggest. Only one that
+is not negative belongs to a default time, and gives the part "with a default time".
 """
 
 from collections.abc import Callable
@@ -10,9 +11,24 @@ from typing import Any
 from sympy import Expr, Max, exp, log, sqrt
 
 from derivations import result
-from symcalc import E, F, Fact, Model, NormalCdf, always, calculate, d, equal, establish, integral
+from symcalc import (
+    E,
+    F,
+    Fact,
+    Model,
+    NormalCdf,
+    always,
+    calculate,
+    d,
+    equal,
+    establish,
+    indicator,
+    integral,
+)
+from symcalc.kernel.infer import apply_to_sides
 from symcalc.terms import Call, Function, Named, Process, path
-from theorems import Quantity, quantity
+from theorems import Quantity, prove, quantity
+from theorems.lemma import Lemma
 from theorems.rules.differentials import ito_lemma
 from theorems.rules.gaussian import gaussian_mean
 from theorems.solvers.antiderivatives import antiderivative
@@ -24,6 +40,26 @@ def _market(m: Model) -> tuple[Named, Expr]:
     m.brownian("W")
     r, gamma = m.process("r"), m.process("gamma")
     return _bond(m, "T", m.function("b_T")), exp(-integral(lambda u: r(u) + gamma(u), t, T))
+
+
+def _survival_claim(m: Model) -> Fact:
+    (t, T), r, gamma = m.times("t < T"), m.process("r"), m.process("gamma")
+    X, tau = m.variable("X", measurable=F(T)), m.cox_time(gamma)
+    price = E(exp(-integral(r, t, T)) * X * indicator(T < tau), m.enlargement("G", tau)(t))
+    risky = E(exp(-integral(lambda u: r(u) + gamma(u), t, T)) * X, F(t))
+    return prove(m, equal(price, indicator(t < tau) * risky))
+
+
+_discounting = Lemma(_survival_claim, "replication.vulnerable_call:discounting")
+
+
+def _lost_at_default(m: Model, payoff: Expr, before: Fact) -> dict[str, Fact]:
+    """The price of the payoff if it is lost at a Cox time, from its pre-default price."""
+    n = m.assuming()
+    n.enlargement("G", tau := n.cox_time(n.names["gamma"]))
+    general = _discounting.at(n, X=payoff)
+    known = apply_to_sides(n, before, lambda x: indicator(m.t < tau) * x)
+    return {"with a default time": calculate(n, general.left).then(general).then(known).done()}
 
 
 def _bond(m: Model, maturity: str, b: Function) -> Named:
@@ -78,7 +114,6 @@ def _hedged(m: Model, asset: Callable[[Expr], Expr], s: Process) -> tuple[Proces
 @result(
     "replication.vulnerable_call",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Prop. 1.7",
-    partial="discounting at the rate plus the intensity, which is Gaussian here",
 )
 def vulnerable_call(m: Model) -> dict[str, Fact | Quantity]:
     """A call on a default-free bond that is lost if its writer defaults."""
@@ -86,9 +121,8 @@ def vulnerable_call(m: Model) -> dict[str, Fact | Quantity]:
     t, T, K = m.t, m.names["T"], m.constant("K", positive=True)
     closed = D(t) * _black(m, Y(t) * exp(f), K, s)
     # The payoff is counted in defaultable bonds, which are worth 1 at their maturity.
-    price = calculate(m, E(discount * D(T) * Max(Y(T) - K, 0), F(t))).equals(
-        closed, gaussian_mean(antiderivative)
-    )
+    payoff = D(T) * Max(Y(T) - K, 0)
+    price = calculate(m, E(discount * payoff, F(t))).equals(closed, gaussian_mean(antiderivative))
     value = quantity(m, price.done(), on=[D(t) > 0, Y(t) > 0], inputs=_inputs(m, DT=D(t), F=Y(t)))
 
     # The hedge holds the defaultable bond, the bond Y B that matures at U, and the bond B.
@@ -99,13 +133,13 @@ def vulnerable_call(m: Model) -> dict[str, Fact | Quantity]:
     forward, upper, _ = _hedged(n, lambda u: Y(u) * growth(u), s)
     long = growth(t) * D(t) / B(t) * upper
     gains = forward(t) * d(D) + long * d(Y(t) * B(t)) - long * Y(t) * d(B)
-    return {"price": value, "hedge": establish(n, equal(d(D(t) * forward(t)), gains), ito_lemma)}
+    hedge = establish(n, equal(d(D(t) * forward(t)), gains), ito_lemma)
+    return {"price": value, "hedge": hedge, **_lost_at_default(m, payoff, value.fact)}
 
 
 @result(
     "replication.vulnerable_bond",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, (1.34)",
-    partial="discounting at the rate plus the intensity, which is Gaussian here",
 )
 def vulnerable_bond(m: Model) -> dict[str, Fact | Quantity]:
     """A payment at U on the condition that there is no default by T."""
@@ -118,13 +152,13 @@ def vulnerable_bond(m: Model) -> dict[str, Fact | Quantity]:
     later, delta = _bond(n, "U", n.names["b_U"]), n.constant("delta")
     swap = calculate(n, E(discount * delta * (D(T) * Y(T) - later(T)), F(t)))
     swap = swap.equals(delta * (D(t) * Y(t) * exp(f) - later(t)), gaussian_mean(antiderivative))
-    return {"price": value, "default swap": swap.done()}
+    lost = _lost_at_default(m, D(T) * Y(T), value.fact)
+    return {"price": value, "default swap": swap.done(), **lost}
 
 
 @result(
     "replication.defaultable_bond_call",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Prop. 1.8",
-    partial="discounting at the rate plus the intensity, which is Gaussian here",
 )
 def defaultable_bond_call(m: Model) -> dict[str, Fact | Quantity]:
     """A call on a defaultable bond, as the right to exchange two such bonds."""
@@ -132,7 +166,8 @@ def defaultable_bond_call(m: Model) -> dict[str, Fact | Quantity]:
     t, T, K = m.t, m.names["T"], m.constant("K", positive=True)
     bT, bU, betaT, betaU = (m.names[x] for x in ("b_T", "b_U", "beta_T", "beta_U"))
     s = path(lambda u: bU(u) + betaU(u) - bT(u) - betaT(u))
-    price = calculate(m, E(discount * short(T) * Max(long(T) / short(T) - K, 0), F(t)))
+    payoff = short(T) * Max(long(T) / short(T) - K, 0)
+    price = calculate(m, E(discount * payoff, F(t)))
     price = price.equals(_black(m, long(t), K * short(t), s), gaussian_mean(antiderivative))
     states = _inputs(m, DT=short(t), DU=long(t))
     forward, upper, lower = _hedged(n := m.assuming(), lambda u: long(u) / short(u), s)
@@ -140,4 +175,5 @@ def defaultable_bond_call(m: Model) -> dict[str, Fact | Quantity]:
     return {
         "price": quantity(m, price.done(), on=[short(t) > 0, long(t) > 0], inputs=states),
         "hedge": establish(n, equal(d(short(t) * forward(t)), gains), ito_lemma),
+        **_lost_at_default(m, payoff, price.done()),
     }

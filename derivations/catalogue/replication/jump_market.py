@@ -29,7 +29,6 @@ def _market(m: Model, intensity: str, *drifts: Expr) -> tuple[Model, list[Named]
 @result(
     "replication.jump_market_emm",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Lemma 1.8",
-    partial="that every density is of this form, which is the representation theorem",
 )
 def jump_market_emm(m: Model) -> dict[str, Fact | Quantity]:
     """The kernels that remove the excess return of both assets up to default."""

@@ -10,6 +10,17 @@ from theorems.rules.differentials import ito_lemma
 from theorems.rules.martingales import martingale_mean
 
 
+def _holdings(m: Model) -> dict[str, Fact]:
+    """At any one time, the portfolio is worth V, and Z once the first asset is lost."""
+    Y1, Y2, Y3 = m.constants("Y1 Y2 Y3", positive=True)
+    phi1, phi2, phi3, V, Z = m.constants("phi1 phi2 phi3 V Z")
+    m.assume(equal(phi1 * Y1 + phi2 * Y2 + phi3 * Y3, V), equal(phi2 * Y2 + phi3 * Y3, Z))
+    return {
+        "first holding": establish(m, equal(phi1, (V - Z) / Y1)),
+        "third holding": establish(m, equal(phi3, (Z - phi2 * Y2) / Y3)),
+    }
+
+
 @result(
     "replication.three_asset_strategy",
     source="Bielecki, Jeanblanc and Rutkowski, Hedging of Defaultable Claims, Cors. 1.3 and 1.5",
@@ -39,8 +50,7 @@ def three_asset_strategy(m: Model) -> dict[str, Fact]:
     mean = mean.then(apply_to_sides(n, fair, lambda x: Y1(t) * (x + rest(t)))).equals(V(t))
     return {
         "gains": establish(m, equal(d(V), phi1 * d(Y1) + phi2 * d(Y2) + phi3 * d(Y3)), ito_lemma),
-        "value": establish(m, equal(phi1 * Y1(t) + phi2 * Y2(t) + phi3 * Y3(t), V(t))),
-        "recovery": establish(m, equal(phi2 * Y2(t) + phi3 * Y3(t), Z(t))),
         "adjusted gains": gains,
         "expectation": mean.done(),
+        **_holdings(Model()),
     }

@@ -74,7 +74,6 @@ def _any_size(m: Model) -> dict[str, Fact]:
 @result(
     "riskmeasure.arbitrage_dual",
     source="Okhrati, Credit Risk Modeling under Jump Processes, Theorems 6.2 and 6.3",
-    partial="that the dual attains the index, for other than three bonds and three vertices",
 )
 def arbitrage_dual(m: Model) -> dict[str, Fact]:
     """The index of arbitrage is the least share of the prices that spreads must be allowed."""

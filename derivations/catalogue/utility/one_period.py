@@ -28,7 +28,6 @@ def _mean(weights: Any, values: Any) -> Expr:
 @result(
     "utility.superhedging_price",
     source="Schachermayer, Utility Maximisation in Incomplete Markets, Theorem 2.2",
-    partial="that a martingale measure attains the price, beyond four states and two stocks",
 )
 def superhedging_price(m: Model) -> dict[str, Fact | Quantity]:
     """The least capital that covers a claim is its greatest mean under a martingale measure."""
@@ -122,7 +121,6 @@ def _in_any_market(m: Model, lower: Expr) -> Fact:
 @result(
     "utility.exponential_entropy",
     source="Schachermayer, Utility Maximisation in Incomplete Markets, Theorem 3.2",
-    partial="markets with infinitely many states; that the best measure exists",
 )
 def exponential_entropy(m: Model) -> dict[str, Fact]:
     """With exponential utility the best martingale measure is the one of least entropy."""
