@@ -81,7 +81,7 @@ def optimise(
     def worked_out() -> Expr:
         return presenter(model)(ctx, rational.cancelled(nf.normal(ctx, tm.unfold(at_best))))
 
-    value, rule = ctx.traced(worked_out)[0], kuhn_tucker(found)
+    value, rule = ctx.traced(worked_out)[0], kuhn_tucker(*found)
     return Optimum(
         point,
         value,

@@ -47,7 +47,6 @@ def follow(hint: Hint, model: Model, claim: Statement, fact_of: Facts) -> Fact:
     carried: list[Callable[..., Fact]] = []
     for step in (x for x in hint.reasons if isinstance(x, NamedStep)):
         fact = fact_of(step.label)
-        _require_values(model, [new for _, new in step.images or ()])
         if step.images is None and set(fact.scope) <= set(model.hypotheses):
             facts.append(fact)
         else:

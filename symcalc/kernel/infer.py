@@ -100,9 +100,9 @@ def instantiate(model: Model, lemma: Fact, mapping: Mapping[Any, Any], *reasons:
     images = tuple((old, instances.image_of(old, new)) for old, new in mapping.items())
 
     def work() -> Statement:
+        for _, new in images:
+            instances.require_values(ctx, new)
         values = [tm.unfold(new) for old, new in images if isinstance(old, Symbol | tm.Variable)]
-        for value in values:
-            instances.require_value(ctx, value)
         _where_defined(ctx, (x for x in values if x.has(Pow)))
         return instances.instance(ctx, lemma, mapping)
 

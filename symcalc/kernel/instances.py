@@ -84,6 +84,8 @@ def at_values(ctx: Context, fact: Fact, values: Mapping[Symbol, Expr]) -> Statem
     """A fact of this model, proved for symbols of its own, at other values of those symbols."""
     images = {old: image_of(old, new) for old, new in values.items()}
     ctx = ctx.sure  # a hypothesis must hold almost surely, not just on the supposed events
+    for new in images.values():
+        require_values(ctx, new)
     for hypothesis in fact.scope:
         carried = tm.unfold(tm.substitute(hypothesis, images))
         if hypothesis in fact.hypotheses:
@@ -112,6 +114,21 @@ def _require_own_time(statement: Statement, images: dict[Any, Any]) -> None:
             new in tm.free(tm.unfold(image)) for old, image in others.items() if statement.has(old)
         ):
             raise Refusal(f"the time of the differentials in '{statement}' must stay apart")
+
+
+def require_values(ctx: Context, image: Any) -> None:
+    """A process must have a value at all times, and a function at all points."""
+    if isinstance(image, tm.Process):
+        ctx, u = ctx.bind()
+        image = image(u)
+    elif isinstance(image, tm.Abbreviation):
+        points = []
+        for _ in image.parameters:
+            ctx, x = ctx.bind(S.NegativeInfinity)
+            points.append(x)
+        image = image(*points)
+    if isinstance(image, Expr):
+        require_value(ctx, image)
 
 
 def require_value(ctx: Context, value: Expr) -> None:

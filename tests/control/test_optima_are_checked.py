@@ -7,12 +7,12 @@ from symcalc import E, F, Model, ModelError, Refusal, always, d, equal, establis
 from symcalc.terms import ForAll, Relation, path
 from tests.rules.harness import check_rule
 from theorems import hjb, optimise
-from theorems.rules.optimality import Certificate, kuhn_tucker, signed_drift
+from theorems.rules.optimality import kuhn_tucker, signed_drift
 
 
 def at(controls, point, slacks=(), multipliers=()):
     parts = controls, point, slacks, multipliers
-    return [kuhn_tucker(Certificate(*(tuple(map(S, part)) for part in parts)))]
+    return [kuhn_tucker(*(tuple(map(S, part)) for part in parts))]
 
 
 def concave(m):

@@ -16,7 +16,7 @@ from theorems.rules.conjugates import interior_maximum
 from theorems.rules.laplace import time_transform, transform
 from theorems.rules.martingales import terminal_value
 from theorems.rules.one_sided import right_derivative
-from theorems.rules.optimality import Certificate, kuhn_tucker, signed_drift
+from theorems.rules.optimality import kuhn_tucker, signed_drift
 from theorems.rules.programmes import strong_duality
 from theorems.rules.real_functions import limit_laws
 
@@ -78,8 +78,8 @@ def test_an_optimum_is_not_at_infinity():
     m = Model()
     a = m.constant("a")
     with pytest.raises(Refusal):
-        establish(m, Relation(exp(-a), "<=", 0), kuhn_tucker(Certificate((a,), (oo,))))
-    establish(m, Relation(1 - a, "<=", exp(-a)), kuhn_tucker(Certificate((a,), (S.Zero,))))
+        establish(m, Relation(exp(-a), "<=", 0), kuhn_tucker((a,), (oo,)))
+    establish(m, Relation(1 - a, "<=", exp(-a)), kuhn_tucker((a,), (S.Zero,)))
 
 
 def test_infinity_is_no_lipschitz_constant():

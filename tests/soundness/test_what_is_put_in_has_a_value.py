@@ -29,6 +29,16 @@ def test_a_name_stands_only_for_what_has_a_value(function):
         instantiate(m, square, {old: function(1 + new**2)})
 
 
+def test_a_process_or_a_function_that_is_put_in_has_a_value_everywhere():
+    m = Model()
+    x, X, f, W = m.constant("x"), m.process("X"), m.function("f"), m.brownian("W")
+    for old, new in (X, lambda u: sqrt(W(u))), (f, lambda u: sqrt(x) + u):
+        square = establish(m, tm.Relation(old(1) ** 2, ">=", 0))
+        with pytest.raises(Refusal):
+            instantiate(m, square, {old: new})
+        instantiate(m, square, {old: lambda u: sqrt(1 + x**2) * u})
+
+
 def test_a_denominator_that_is_put_in_is_owed():
     m = Model()
     a, b, c = m.constants("a b c")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol, hessian
 
@@ -23,8 +24,7 @@ from theorems.rules.martingales import require_true, true_up_to
 ROCKAFELLAR = "R. T. Rockafellar, Convex Analysis"
 
 
-@dataclass(frozen=True)
-class Certificate:
+class Certificate(NamedTuple):
     """A proposed optimum, in terms at the time `t`.
 
     `controls` are symbols or values of processes, and `point` gives their best values. Each of the
@@ -37,17 +37,23 @@ class Certificate:
     multipliers: tuple[Expr, ...] = ()
 
     def at(self, time: Expr) -> Certificate:
-        parts = self.controls, self.point, self.slacks, self.multipliers
         return Certificate(
-            *(tuple(tm.substitute(tm.unfold(x), {TIME: time}) for x in part) for part in parts)
+            *(tuple(tm.substitute(tm.unfold(x), {TIME: time}) for x in part) for part in self)
         )
 
 
 @judgement(Relation, "the Karush-Kuhn-Tucker conditions", ROCKAFELLAR)
-def kuhn_tucker(ctx: Context, claim: Relation, certificate: Certificate) -> bool | None:
+def kuhn_tucker(ctx: Context, claim: Relation, *parts: Sequence[Expr]) -> bool | None:
     """Let L be f less nonnegative multiples of functions that are nonnegative at x. If the gradient
     of L vanishes at a point, and its Hessian is positive semidefinite from there to x, then f(x) is
-    at least the value of L at that point."""
+    at least the value of L at that point.
+
+    The `parts` are those of a `Certificate`.
+    """
+    sizes = [len(part) for part in parts]
+    if len(parts) not in (2, 4) or sizes[::2] != sizes[1::2]:
+        raise Refusal("each control needs a best value, and each constraint a multiplier")
+    certificate = Certificate(*map(tuple, parts))
     claim, inner = claim.ascending, ctx.bare
     if claim.op != "<=":
         return None

@@ -8,7 +8,7 @@ from symcalc.terms import Derivative, Integrable, Relation, fresh
 from theorems import Quantity, prove, quantity
 from theorems.rules.conditioning import monotonicity
 from theorems.rules.gaussian import gaussian_density, gaussian_mean
-from theorems.rules.optimality import Certificate, kuhn_tucker
+from theorems.rules.optimality import kuhn_tucker
 from theorems.solvers.antiderivatives import antiderivative
 
 
@@ -26,7 +26,7 @@ def _best_utility(m: Model) -> dict[str, Fact]:
     U = n.variable("U")
     n.assume(Integrable(eta * U, P), Integrable(exp(-rho * U), P))
     tangent = E(exp(-rho * U)) >= E(exp(-rho * best) * (1 - rho * (U - best)))
-    means = establish(n, tangent, monotonicity, kuhn_tucker(Certificate((U,), (best,))))
+    means = establish(n, tangent, monotonicity, kuhn_tucker((U,), (best,)))
     bound = calculate(n.assuming(equal(E(eta * U), c)), means.left).then(means)
     return {
         "any wealth": bound.equals(least.right, rule).done(),
