@@ -93,8 +93,9 @@ def _readings(argument: Argument, annotation: Any, fact_of: Facts) -> list[Any]:
         groups = (x for x in argument.readings if isinstance(x, tuple))
         return [x for x in groups if get_args(annotation) == (Process,) * len(x)]
     if get_origin(annotation) is Sequence:
-        return [tuple(x) for x in argument.readings if isinstance(x, list)]
-    kind = Expr if annotation is Any else annotation
+        group = tuple if get_args(annotation) == (Process,) else list
+        return [tuple(x) for x in argument.readings if isinstance(x, group)]
+    kind = Expr | None if annotation is Any else annotation
     options = [fact_of(x.label) if isinstance(x, NamedStep) else x for x in argument.readings]
     options.append(_WORDS.get(argument.text, argument.text))
     return [x for x in options if isinstance(x, kind)]

@@ -19,7 +19,7 @@ from symcalc.calculus import jumps
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.kernel.fact import Obligation
-from symcalc.model import filtrations, levy, passages, paths, processes, ruin
+from symcalc.model import convergence, filtrations, levy, passages, paths, processes, ruin
 from symcalc.model.context import Context, query
 from symcalc.terms import Property, Relation
 from symcalc.terms.roots import Root
@@ -328,8 +328,7 @@ def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:
         return None
     if S.Infinity in (first, second):
         other = second if first == S.Infinity else first
-        op = "<=" if order.may_be_infinite(other) else "<"
-        return [((Relation(other, op, S.Infinity),), ())]
+        return _gather(ctx, [partial(_below_infinity, ctx, other)])
     if isinstance(first, _INCREASING) and first.func is second.func:
         x, y = first.args[0], second.args[0]
         defined = (_le(x, 0), _le(y, 0)) if isinstance(first, log) else ()
@@ -350,6 +349,13 @@ def of_pair(ctx: Context, first: Expr, second: Expr) -> Found | None:
     return (
         _gather(ctx, [lambda: _in_time_order(ctx, first, second)]) if one[0] == other[0] else None
     )
+
+
+def _below_infinity(ctx: Context, atom: Expr) -> Iterator[smt.Clause]:
+    finite = not order.may_be_infinite(atom) and ctx.attempt(
+        partial(convergence.is_finite, ctx, atom)
+    )
+    yield (Relation(atom, "<" if finite else "<=", S.Infinity),)
 
 
 def _never_equal(ctx: Context, first: Expr, second: Expr) -> Iterator[smt.Clause]:

@@ -12,7 +12,7 @@ from symcalc import terms as tm
 from symcalc.algebra import indicators, limits, order
 from symcalc.algebra import normal as nf
 from symcalc.kernel import citations
-from symcalc.model import growth, paths, processes, semimartingales
+from symcalc.model import growth, judge, paths, processes, semimartingales
 from symcalc.model.context import Context
 from symcalc.terms import Indicator, Integral, Property, Relation
 
@@ -74,7 +74,7 @@ def _sum(ctx: Context, node: tm.Sum, lower: Expr, upper: Expr) -> Expr:
         constant, varying = monomial.as_independent(k, as_Add=False)
         if upper.is_infinite:
             return nf.atom(ctx, tm.Sum(k, nf.normal(inner, node.open(k)[1]), lower, upper))
-        if varying == 1 and order.nonnegative(ctx, count):
+        if varying == 1 and order.nonnegative(ctx, count) and judge.follows(ctx, tm.Integer(count)):
             total.append(constant * count)
         else:
             total.append(constant * nf.atom(ctx, tm.Sum(k, varying, lower, upper)))

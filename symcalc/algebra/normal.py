@@ -106,7 +106,9 @@ def _derivative(ctx: Context, node: tm.Derivative) -> Expr:
     result, (x, body) = _differentiated(tm.unfold(node)), tm.unfold(node).open()
     for root in tm.ordered(y for y in zero.outer_atoms(body) if y.is_Pow and x in tm.free(y)):
         # The pole of its derivative may meet a factor that is zero, and be lost.
-        if root.exp.is_Rational and 0 < root.exp < 1 and not isinstance(result, tm.Derivative):
+        if root.exp.is_negative or isinstance(result, tm.Derivative):
+            continue
+        if not root.exp.is_Integer and not order.at_most(ctx, S.One, root.exp):
             powers.require_nonzero(ctx, normal(ctx, tm.substitute(root.base, {x: node.point})))
     return atom(ctx, node) if isinstance(result, tm.Derivative) else normal(ctx, result)
 

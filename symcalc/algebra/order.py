@@ -13,7 +13,7 @@ from symcalc.algebra import bounds, equations, expectations, indicators, rationa
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Obligation
-from symcalc.model import processes
+from symcalc.model import convergence, processes
 from symcalc.model.context import Context, query
 from symcalc.terms import Relation
 from symcalc.terms.roots import Root
@@ -122,7 +122,7 @@ def _with_infinity(ctx: Context, left: Expr, op: str, right: Expr) -> bool:
     if not may_be_infinite(other) or (
         not isinstance(other, tm.RandomTime) and is_finite(ctx, other)
     ):
-        return op != "="
+        return op != "=" and convergence.is_finite(ctx, other)
     return smt.atoms(other) == (other,) and refutes(ctx, Relation(left, op, right).negated)
 
 

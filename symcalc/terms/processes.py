@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Min, S, Symbol, Tuple
+from sympy import Basic, Expr, Min, Piecewise, S, Symbol, Tuple, ceiling, floor, sign
 
 from symcalc.terms.base import Node, Record, fresh, term
 from symcalc.terms.binding import Binder, free, map_parts, substitute
 from symcalc.terms.spaces import Filtration, Measure
 
 _CLOCK, _READING = "clock", "reading"
+_STEPPED = (floor, ceiling, sign, Piecewise)
 
 
 class Process(Record):
@@ -148,6 +149,8 @@ def _uses(u: Symbol, node: Any) -> set[str]:
         return {_CLOCK}
     if hasattr(node, "for_large"):
         return set() if parts in ([], [u]) else {_CLOCK, _READING}
+    if isinstance(node, _STEPPED) or (node.is_Pow and len(parts) == 2):
+        return {_CLOCK, _READING} if parts else set()
     found: set[str] = set()
     for part in parts:
         inner = _uses(u, part)

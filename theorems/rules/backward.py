@@ -68,7 +68,7 @@ def backward_existence(ctx: Context, claim: Statement, bound: Any = None) -> boo
 
 @rewrite(GExpectation, "uniqueness for backward equations", EL_KAROUI)
 def backward_uniqueness(
-    ctx: Context, node: GExpectation, value: Any, controls: Sequence[Any], bound: Any = None
+    ctx: Context, node: GExpectation, value: Process, controls: Sequence[Process], bound: Any = None
 ) -> Expr | None:
     """Let g be Lipschitz in y and z, and let X, Z and g(t, 0, 0) be square integrable. If Y is
     adapted, -dY = g(t, Y, Z) dt - Z dB from s to T, and Y_T = X, then Y_s is the
@@ -101,6 +101,11 @@ backward_uniqueness = replace(backward_uniqueness, nested=True)
 
 
 def _is_same(ctx: Context, claim: Statement, known: Statement) -> bool:
+    if isinstance(claim, tm.Dynamics) and isinstance(known, tm.Dynamics):
+        along, u = ctx.bind()
+        return (claim.process, claim.filtration) == (known.process, known.filtration) and (
+            zero.vanishes(along, claim.increment(u) - known.increment(u))
+        )
     if not (isinstance(claim, Relation) and isinstance(known, Relation) and claim.op == "="):
         return claim == known
     gap = known.left - known.right
