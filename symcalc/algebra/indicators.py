@@ -14,6 +14,7 @@ from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.model.context import Context, query
 from symcalc.terms import Indicator, Relation
+from symcalc.terms.products import product
 
 
 def _event(factor: Expr) -> Relation | None:
@@ -22,13 +23,13 @@ def _event(factor: Expr) -> Relation | None:
     return factor.event if isinstance(factor, Indicator) else None
 
 
-def split(product: Expr) -> tuple[list[Relation], Expr]:
+def split(value: Expr) -> tuple[list[Relation], Expr]:
     """The events of the indicator factors of a product, and the rest of it."""
-    factors = Mul.make_args(product)
+    factors = Mul.make_args(value)
     events = [event for event in map(_event, factors) if event is not None]
     if not events:
-        return [], product
-    return events, Mul(*(factor for factor in factors if _event(factor) is None))
+        return [], value
+    return events, product(*(factor for factor in factors if _event(factor) is None))
 
 
 def events_of(form: Expr) -> list[Relation]:
@@ -40,7 +41,7 @@ def decide(form: Expr, event: Relation, flag: Expr) -> Expr:
     """A normal form with one of its indicator factors set to 0 or 1."""
     return Add(
         *(
-            Mul(*(flag if x == Indicator(event) else x for x in Mul.make_args(part)))
+            product(*(flag if x == Indicator(event) else x for x in Mul.make_args(part)))
             for part in Add.make_args(form)
         )
     )

@@ -30,16 +30,24 @@ from symcalc.kernel.rules import Rewrite, Rule
 from symcalc.model import passages, paths
 from symcalc.model.context import Context, Missing, query
 from symcalc.terms import Relation
+from symcalc.terms.products import product
 
 MAX_TERMS = 20_000
 
 
 def normal(ctx: Context, value: Expr) -> Expr:
     """A term equal to `value` on the supposed events, wherever `value` is defined."""
-    if value.is_Rational:
+    if value.is_Rational or (value.is_Symbol and _is_left_alone(ctx, value)):
         return value
     form = _normal(ctx, value)
     return value if form is None else form
+
+
+def _is_left_alone(ctx: Context, symbol: Expr) -> bool:
+    """Whether plainly no equation eliminates a symbol. No rule rewrites one."""
+    return all(x.head != symbol for x in ctx.knowledge.equations) and all(
+        x.op != "=" for x in ctx.given
+    )
 
 
 @query
@@ -144,13 +152,13 @@ def _product(ctx: Context, value: Expr) -> Expr:
 def multiply(ctx: Context, factors: Iterable[Expr]) -> Expr:
     """The product of normal forms."""
     factors = list(factors)
-    total = Mul(*(factor for factor in factors if not factor.is_Add))
+    total = product(*(factor for factor in factors if not factor.is_Add))
     for factor in factors:
         if factor.is_Add:
             summands = Add.make_args(total)
             if len(summands) * len(factor.args) > MAX_TERMS:
                 raise Refusal("the expression is too large to expand")
-            total = Add(*(a * b for a in summands for b in factor.args))
+            total = Add(*(product(a, b) for a in summands for b in factor.args))
     return Add(*(_settle(ctx, monomial) for monomial in Add.make_args(total)))
 
 
@@ -168,17 +176,17 @@ def _settle(ctx: Context, monomial: Expr) -> Expr:
     kept = indicators.reduce(ctx, events)
     if kept is None:
         return S.Zero
-    flags = Mul(*map(tm.Indicator, kept))
+    flags = product(*map(tm.Indicator, kept))
     form = normal(ctx.assume(*kept), rest)
     if tm.contains(form, tm.Indicator) and form != rest:
         return Add(*(_with_flags(ctx, flags, part) for part in Add.make_args(form)))
-    return Add(*(flags * part for part in Add.make_args(form)))
+    return Add(*(product(flags, part) for part in Add.make_args(form)))
 
 
 def _with_flags(ctx: Context, flags: Expr, monomial: Expr) -> Expr:
-    events, rest = indicators.split(flags * monomial)
+    events, rest = indicators.split(product(flags, monomial))
     kept = indicators.reduce(ctx, events)
-    return S.Zero if kept is None else Mul(*map(tm.Indicator, kept), rest)
+    return S.Zero if kept is None else product(*map(tm.Indicator, kept), rest)
 
 
 def branch(ctx: Context, arguments: Sequence[Expr], build: Callable[..., Expr]) -> Expr:

@@ -121,7 +121,7 @@ def _log_of_factor(ctx: Context, factor: Expr) -> Expr:
     return S.One if factor == S.Exp1 else nf.atom(ctx, log(factor))
 
 
-def _is_singular(node: Expr) -> bool:
+def is_singular(node: Expr) -> bool:
     return isinstance(node, log | sympy.tan) or (
         isinstance(node, Pow) and not (node.exp.is_Integer and node.exp > 0)
     )
@@ -137,7 +137,7 @@ def has_singularities(value: Expr, u: Symbol) -> bool:
     """Whether a quotient, root or logarithm in the term varies with `u`, integrands apart."""
     if u not in tm.free(value):
         return False
-    if _is_singular(value) and u in tm.free(value.args[0]):
+    if is_singular(value) and u in tm.free(value.args[0]):
         return True
     return any(has_singularities(part, u) for part in _operands(value))
 
@@ -152,7 +152,7 @@ def domain(
     if events:
         yield from domain(ctx.assume(*(nf.relation(ctx, e) for e in events)), rest, u, smooth)
         return
-    if _is_singular(value) and u in tm.free(base := value.args[0]):
+    if is_singular(value) and u in tm.free(base := value.args[0]):
         op = ">"
         if isinstance(value, Pow) and value.exp.is_Integer:
             op = "!="

@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from sympy import Expr, Pow, Symbol
+from sympy import Add, Expr, Pow, Symbol
 
 from symcalc import terms as tm
-from symcalc.algebra import indicators, order, zero
+from symcalc.algebra import indicators, order, powers, zero
 from symcalc.algebra import normal as nf
 from symcalc.errors import Refusal
 from symcalc.kernel import instances
@@ -188,11 +188,16 @@ def _joined(lines: list[Fact], scope: tuple[Statement, ...]) -> Fact:
 
 def _where_defined(ctx: Context, terms: Iterable[Expr]) -> Context:
     """Denominators are obliged not to vanish, and from then on supposed not to."""
-    trace = ctx.traced(lambda: [nf.normal(ctx.bare, x) for x in terms])[1]
+    parts = [x for whole in terms for x in Add.make_args(whole) if _may_divide(x)]
+    trace = ctx.traced(lambda: [nf.normal(ctx.bare, x) for x in parts])[1]
     owed = [x for x in trace if isinstance(x, Obligation) and x.kind == Regularity.NONZERO]
     owed = [x for x in owed if isinstance(x.statement, Relation)]
     ctx.note(*owed)
     return ctx.assume(*(x.statement for x in owed))
+
+
+def _may_divide(value: Expr) -> bool:
+    return any(isinstance(x, tm.Derivative) or powers.is_singular(x) for x in tm.subterms(value))
 
 
 def _require_in_scope(model: Model, facts: Iterable[Fact]) -> None:

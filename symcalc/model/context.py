@@ -236,6 +236,10 @@ class Memory:
         self.provisional: list[Any] = []
         self.cut = MAX_DEPTH
 
+    def learn(self) -> None:
+        """More is known now. What was shown stays true, and all else must be asked again."""
+        self.answers = {key: x for key, x in self.answers.items() if x[0] is True}
+
 
 def query(function: Query) -> Query:
     """Remember the answers of a function of a context, with their traces.

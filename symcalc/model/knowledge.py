@@ -86,20 +86,20 @@ class Knowledge:
         self.universals: dict[Any, list[Entry]] = defaultdict(list)
         for has, source in self.stated(Has):
             self.properties[has.process].append(Entry(has, (source,)))
-        self.memory.answers.clear()
+        self.memory.learn()
         for relation, source in self.stated(Relation):
             if relation not in leave_out and (
                 entry := self._entry(partial(self._relation, relation), source)
             ):
                 for atom in smt.atoms(entry.statement):
                     self.relations[atom].append(entry)
-                self.memory.answers.clear()
+                self.memory.learn()
         for has, source in self.stated(Has):
             if entry := self._entry(partial(self._property, has), source):
                 for variant in _variants(entry.statement):
                     if variant != has:
                         self.properties[variant.process].append(Entry(variant, entry.trace))
-                self.memory.answers.clear()
+                self.memory.learn()
                 if (universal := _as_universal(entry.statement)) is not None:
                     self._index(universal, entry.trace)
         for statement, source in self.stated(ForAll):
@@ -121,7 +121,7 @@ class Knowledge:
         if entry := self._entry(subjects, None):
             for subject in dict.fromkeys(x for x in entry.statement if x is not None):
                 self.universals[subject].append(Entry(statement, trace))
-            self.memory.answers.clear()
+            self.memory.learn()
 
     def _entry(self, work: Any, source: Any) -> Entry | None:
         try:
@@ -144,7 +144,7 @@ class Knowledge:
         if entry is None or entry.statement is None:
             return False
         self.equations.append(entry.statement.resting_on(entry.trace))
-        self.memory.answers.clear()
+        self.memory.learn()
         return True
 
 

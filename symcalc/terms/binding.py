@@ -7,20 +7,20 @@ of bound variables are equal. Code never looks at that name: `open` swaps it for
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache
 from typing import Any, ClassVar
 
-from sympy import Add, Basic, Float, Max, Min, Mul, Pow, Symbol, exp, log
+from sympy import Add, Basic, Expr, Float, Max, Min, Mul, Pow, Symbol, exp, log
 from sympy.core.numbers import ComplexInfinity, ImaginaryUnit, Infinity, NegativeInfinity
 
 from symcalc.errors import ModelError
 from symcalc.terms.base import Record, fresh, real, term
+from symcalc.terms.products import in_order, product
 
 _CACHE = 1 << 16
 _PLAIN = (Add, Mul, Pow, exp)
 _INFINITIES = (Infinity, NegativeInfinity, ComplexInfinity)
 _SPECIAL_EXPONENTS = (log, ImaginaryUnit, Float, *_INFINITIES)
-_IN_ORDER = cmp_to_key(Basic.compare)
 
 
 class Binder(Record):
@@ -98,7 +98,7 @@ def _renamed(node: Any, parts: list[Any]) -> Any:
         return node.func(*parts)
     if node.is_Add or node.is_Mul:
         number = parts[:1] if parts[0].is_Number else []
-        return node._new_rawargs(*number, *sorted(parts[len(number) :], key=_IN_ORDER))
+        return node._new_rawargs(*number, *sorted(parts[len(number) :], key=in_order))
     return node.func(*parts, evaluate=False)
 
 
@@ -166,6 +166,8 @@ def map_parts(node: Any, change: Callable[[Any], Any]) -> Any:
     parts = tuple(change(part) for part in node.args)
     if parts == node.args:
         return node
+    if type(node) is Mul and all(isinstance(part, Expr) for part in parts):
+        return product(*parts)
     if type(node) is exp and _stays_an_exponent(*parts):
         return exp(*parts, evaluate=False)
     if isinstance(node, Min | Max) and sum(part.is_Number for part in parts) < 2:
