@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from sympy import S
 
 from symcalc import terms as tm
-from symcalc.algebra import equations, order, zero
+from symcalc.algebra import equations, limits, order, zero
 from symcalc.algebra import normal as nf
-from symcalc.calculus import ito
+from symcalc.calculus import counting, ito
 from symcalc.errors import ModelError, Refusal
-from symcalc.model import judge, levy, measurability, processes, supports
+from symcalc.model import clashes, filtrations, judge, levy, processes, supports
 from symcalc.model.context import Context
 from symcalc.model.knowledge import knowledge
 from symcalc.model.model import Model
@@ -43,40 +43,10 @@ def ensure_consistent(model: Model) -> None:
 def _contradicted(hypotheses: tuple[Statement, ...]) -> Statement | None:
     ctx = knowledge(hypotheses).root
     for hypothesis in reversed(hypotheses):
-        _require_constant_start(ctx, hypothesis, hypotheses)
+        clashes.refuse(ctx, hypothesis, hypotheses)
         if ctx.attempt(lambda h=hypothesis: _is_ruled_out(ctx, tm.unfold(h))):  # type: ignore[misc]
             return hypothesis
     return None
-
-
-def _require_constant_start(
-    ctx: Context, hypothesis: Statement, hypotheses: tuple[Statement, ...]
-) -> None:
-    """A solution starts from a constant. Equating that with a variable would make the variable
-    constant, which is not what is meant."""
-    stated = tm.unfold(hypothesis)
-    if isinstance(stated, tm.Normal):
-        pairs = [(stated.variable, None)]
-    elif isinstance(stated, Relation) and stated.op == "=":
-        pairs = [(stated.left, stated.right), (stated.right, stated.left)]
-    else:
-        return
-    for start, value in pairs:
-        if not isinstance(start, tm.Value) or start.time != 0:
-            continue
-        if ctx.traced(partial(processes.increment, ctx, start.process))[0] is None:
-            continue
-        if value is not None:
-            readings = (x for x in tm.subterms(value) if isinstance(x, tm.Evaluation))
-            if not tm.is_random(value) or any(x.time != 0 for x in readings):
-                continue
-            rest = knowledge(tuple(x for x in hypotheses if x != hypothesis)).root
-            if rest.attempt(partial(measurability.measurable, rest, value, tm.NOTHING)):
-                continue
-        raise ModelError(
-            f"the solution {start.process} must start from a constant, which '{hypothesis}' "
-            "denies: define the process as its random start plus a solution from 0"
-        )
 
 
 def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
@@ -95,6 +65,20 @@ def _is_ruled_out(ctx: Context, hypothesis: Statement) -> bool:
         and hypothesis.property in processes.IMPLIED_BY[Property.LOCAL_MARTINGALE]
     ):
         return _has_a_drift(ctx, hypothesis)
+    if isinstance(hypothesis, tm.ContinuousMartingales):
+        return _has_surprises(ctx, hypothesis.filtration)
+    if isinstance(hypothesis, tm.Immersed):
+        return hypothesis.measure == tm.P and any(
+            supports.lower_end(ctx, x) is not None
+            and judge.follows(ctx, tm.Measurable(x, hypothesis.smaller(S.Infinity)))
+            and judge.follows(ctx, tm.TrivialStart(hypothesis.smaller))
+            for x in getattr(hypothesis.larger, "variables", ())
+        )
+    if isinstance(hypothesis, tm.Bounded):
+        return supports.lower_end(ctx, nf.normal(ctx, hypothesis.variable)) is not None
+    if isinstance(hypothesis, Has) and hypothesis.property == Property.BOUNDED:
+        value = hypothesis.process(S.One if hypothesis.until.is_infinite else hypothesis.until / 2)
+        return supports.lower_end(ctx, value) is not None
     if isinstance(hypothesis, tm.Hitting):
         if not judge.follows(ctx, regular := Has(hypothesis.gap, "cadlag")):
             raise ModelError(f"the hitting time {hypothesis.time} needs {regular}")
@@ -144,17 +128,39 @@ def _falls_at_once(ctx: Context, surplus: tm.Process) -> bool:
 
 
 def _has_a_drift(ctx: Context, has: Has) -> bool:
-    """Whether an Ito process of the declared Brownian motions has a drift that is never zero."""
-    if has.args[2:] != (tm.F, tm.P, S.Infinity) or not ctx.knowledge.stated(tm.Brownian):
+    """Whether a process of the declared Brownian and Poisson drivers has a drift that is never
+    zero. Under another measure, that is the drift of its product with the density."""
+    drivers = (*ctx.knowledge.stated(tm.Brownian), *ctx.knowledge.stated(tm.Poisson))
+    if has.filtration != tm.F or has.until != S.Infinity or not drivers:
+        return False
+    if any(stated.filtration != tm.F for stated, _ in drivers):
         return False
     along, u, value = judge.along(ctx, has)
-    found = ito.change(along, value, u)
-    noises = set(found.flow) - {ito.CLOCK}
-    return (
-        found.jump == 0
-        and ito.CLOCK in found.flow
-        and all(processes.correlation(ctx, x, x) is not None for x in noises)
-        and order.nonzero(ito.after_start(along, u), found.flow[ito.CLOCK])
+    if has.measure != tm.P:
+        density = filtrations.density(ctx, has.measure)
+        if density is None or (density.base, density.filtration) != (tm.P, tm.F):
+            return False
+        value *= density.process(u)
+    integrands, rest = counting.pieces(along, ito.change(along, value, u))
+    rate = integrands.pop(ito.CLOCK, S.Zero)
+    for driver, weight in integrands.items():
+        if (counter := processes.poisson(ctx, driver)) is not None:
+            rate += limits.right_limit(weight, u) * counter.intensity(u)
+        elif processes.correlation(ctx, driver, driver) is None:
+            return False
+    return rest == 0 and order.nonzero(ito.after_start(along, u), rate)
+
+
+def _has_surprises(ctx: Context, filtration: tm.Filtration) -> bool:
+    """Whether a Poisson process or a Cox time gives the filtration a martingale that jumps."""
+    return any(
+        order.positive(ctx, counter.intensity(0))
+        and filtrations.immersed(ctx, counter.filtration, filtration, tm.P)
+        for counter, _ in ctx.knowledge.stated(tm.Poisson)
+    ) or any(
+        filtrations.same(ctx, filtration, tm.Enlarged("", cox.filtration, [cox.time]))
+        and supports.lower_end(ctx, cox.time) is not None
+        for cox, _ in ctx.knowledge.stated(tm.Cox)
     )
 
 

@@ -161,7 +161,10 @@ def _is_causal(ctx: Context, process: Process) -> bool:
             return True
         if isinstance(node, tm.Evaluation):
             if not isinstance(node.process, tm.Path):
-                return order.at_most(ctx, node.time, now)
+                times = (b.variable for b in ctx.bound)
+                return any(
+                    order.at_most(ctx, node.time, x) and order.at_most(ctx, x, now) for x in times
+                )
             inner, u = ctx.bind(0, node.time)
             return is_past(inner, node.process(u))
         if isinstance(node, _BINDS_A_RANGE):

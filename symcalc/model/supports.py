@@ -8,7 +8,7 @@ from symcalc import terms as tm
 from symcalc.algebra import normal as nf
 from symcalc.algebra import order, zero
 from symcalc.calculus import ito
-from symcalc.model import paths, processes
+from symcalc.model import filtrations, paths, processes
 from symcalc.model.context import Context
 from symcalc.terms import Property, Relation
 
@@ -18,6 +18,10 @@ def is_broken(ctx: Context, relation: Relation) -> bool:
     relation = relation.ascending
     if relation.op == "!=" or relation.left.is_infinite or relation.right.is_infinite:
         return False
+    if isinstance(relation.left, tm.RandomTime) and isinstance(relation.right, tm.RandomTime):
+        early, late = (filtrations.cox(ctx, x) for x in (relation.left, relation.right))
+        is_apart = early and late and early != late and early.filtration == late.filtration
+        return bool(is_apart) and lower_end(ctx, relation.right) is not None
     parts = Add.make_args(relation.right - relation.left)
     moving = [x for x in parts if _varies(x)]
     if len(moving) != 1:
@@ -34,13 +38,17 @@ def is_broken(ctx: Context, relation: Relation) -> bool:
 
 def _varies(value: Expr) -> bool:
     """Whether a term is random, other than through the starts of processes."""
-    atoms = (x for x in zero.outer_atoms(value) if isinstance(x, tm.Node) and tm.is_random(x))
+    atoms = (x for x in zero.outer_atoms(value) if isinstance(x, tm.Record) and tm.is_random(x))
     return any(not isinstance(x, tm.Value) or x.time != 0 for x in atoms)
 
 
 def lower_end(ctx: Context, value: Expr) -> Expr | None:
     """-oo for a normal variable and 0 for a lognormal one, with a positive variance and whatever
-    is known at time 0."""
+    is known at time 0. Also 0 for a Cox time with a positive intensity."""
+    if isinstance(value, tm.RandomTime):
+        cox, (along, u) = filtrations.cox(ctx, value), ctx.sure.bind(ends="(]")
+        rate = cox and ctx.attempt(lambda: ito.derivative(along, cox.hazard(u), u))
+        return S.Zero if rate is not None and order.positive(along, rate) else None
     if isinstance(value, exp):
         inside = Mul(*(x for x in Mul.make_args(value.args[0]) if _varies(x)))
         is_normal = lower_end(ctx, inside) == S.NegativeInfinity

@@ -27,7 +27,7 @@ def test_a_density_has_no_drift():
 def test_a_cox_time_has_no_bound():
     m = Model()
     tau, other, T = m.cox_time(1), m.random_time("sigma"), m.time("T")
-    with pytest.raises(ModelError, match="Cox"):
+    with pytest.raises(ModelError, match="contradict"):
         ensure_consistent(m.assuming(tau <= T))
     ensure_consistent(m.assuming(other <= T))
 
@@ -88,3 +88,92 @@ def test_a_solution_starts_from_a_constant(random, constant):
     with pytest.raises(SymcalcError, match="must start from a constant"):
         steps(*MARKET, random)
     steps(*MARKET, constant)
+
+
+DEFAULT = (
+    "brownian W, B",
+    "poisson N: intensity 1",
+    r"constant \rho, k",
+    r"process \lambda: positive",
+    r"random time \tau: cox \lambda",
+    r"filtration \mathcal{G} = \mathcal{F} \vee \tau",
+    r"define M_t = \mathbf{1}_{\{\tau \le t\}} - \int_0^{t \wedge \tau} \lambda_u\,du",
+    r"define dL_t = k L_{t-}\,dM_t in \mathcal{G}",
+    "process X, Y",
+    r"process S in \mathcal{G}",
+)
+
+
+@pytest.mark.parametrize(
+    ("clash", "fine", "advice"),
+    [
+        (r"assume dW_t\,dB_t = \rho\,dt", r"assume dW_t\,dB_t = 0", "declared independent"),
+        (r"assume \langle W, B \rangle_t = t/2", "assume [W, X]_t = t/2", "declared independent"),
+        (
+            r"assume W, B: jointly brownian, correlation \rho",
+            r"assume W, B: jointly brownian in \mathcal{G}",
+            "declared independent",
+        ),
+        (r"assume \tau: stopping time", r"assume \tau: stopping time in \mathcal{G}", "not see"),
+        (
+            r"assume \mathbf{1}_{\{\tau > 1\}}: measurable \mathcal{F}_1",
+            r"assume \mathbf{1}_{\{\tau > 1\}}: measurable \mathcal{G}_1",
+            "not see",
+        ),
+        (
+            r"assume X_t = \mathbf{1}_{\{t < \tau\}} Y_t",
+            r"assume X_t = S_t + \mathbf{1}_{\{t < \tau\}} Y_t",
+            "not see",
+        ),
+        ("assume M: martingale", r"assume M: martingale in \mathcal{G}", "not see"),
+        (
+            r"measure \mathbb{Q}: density L",
+            r"measure \mathbb{Q}: density L in \mathcal{G}",
+            "not see",
+        ),
+        (r"assume \tau > 1", r"assume \tau > 0", "contradict"),
+        (r"assume \mathcal{F}: continuous martingales", "assume X: continuous", "contradict"),
+        (
+            r"measure \mathbb{Q}: density 2^{N_t}",
+            r"measure \mathbb{Q}: density 2^{N_t} e^{-t}",
+            "contradict",
+        ),
+        (r"assume variable W_1: bounded", r"assume variable W_0: bounded", "contradict"),
+        (
+            r"assume \mathcal{F} immersed in \mathcal{F} \vee \sigma(W_1)",
+            r"assume \mathcal{F} immersed in \mathcal{G}",
+            "contradict",
+        ),
+    ],
+)
+def test_a_later_line_does_not_change_a_driver(clash, fine, advice):
+    with pytest.raises(SymcalcError, match=advice):
+        steps(*DEFAULT, clash)
+    steps(*DEFAULT, fine)
+
+
+@pytest.mark.parametrize(
+    ("start", "impossible", "possible"),
+    [
+        (
+            ("brownian W", r"measure \mathbb{Q}: density \mathcal{E}(W)"),
+            r"assume W: brownian under \mathbb{Q}",
+            r"assume W - t: brownian under \mathbb{Q}",
+        ),
+        (
+            (r"random time \tau: cox 1", r"random time \sigma: cox 2", r"random time \rho"),
+            r"assume \tau < \sigma",
+            r"assume \tau < \rho",
+        ),
+        (
+            (r"random time \tau: cox 1",),
+            r"assume \mathcal{F} \vee \tau: continuous martingales",
+            r"assume \mathcal{F}: continuous martingales",
+        ),
+        (MARKET, "assume S: bounded", "assume X: bounded"),
+    ],
+)
+def test_a_law_is_not_overruled(start, impossible, possible):
+    with pytest.raises(SymcalcError, match="contradict"):
+        steps(*start, impossible)
+    steps(*start, possible)
