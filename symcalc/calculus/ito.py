@@ -15,7 +15,7 @@ from sympy import Add, Expr, Mul, Pow, S, Symbol, exp, log
 from symcalc import terms as tm
 from symcalc.algebra import indicators, integrals, limits, order, powers, zero
 from symcalc.algebra import normal as nf
-from symcalc.calculus import jumps, tanaka
+from symcalc.calculus import evolutions, jumps, tanaka
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.model import paths, processes, semimartingales, steps
@@ -116,6 +116,8 @@ def _varying(ctx: Context, form: Expr, u: Symbol) -> Flow:
 
 
 def _driver(ctx: Context, atom: Expr, u: Symbol) -> Flow:
+    if (meaning := evolutions.at(ctx, atom, u)) is not None:
+        return flow(ctx, nf.normal(ctx, meaning), u)
     if not semimartingales.is_driver(ctx.bare, atom, u):
         raise Refusal(needs=Has(tm.Path(u, atom), Property.SEMIMARTINGALE))
     return {tm.Path(u, atom): S.One}

@@ -9,6 +9,7 @@ from sympy import Add, Expr, S, Symbol
 from symcalc import terms as tm
 from symcalc.algebra import normal as nf
 from symcalc.algebra import zero
+from symcalc.calculus import evolutions
 from symcalc.kernel import citations
 from symcalc.model import filtrations, levy, measurability, processes
 from symcalc.model.context import Context
@@ -77,6 +78,8 @@ def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
     if (increment := processes.increment(ctx, process)) is not None:
         parts = (x.as_coeff_Mul() for x in Add.make_args(increment(time)) if x != 0)
         return Add(*(scale * jump_of_integral(node, time) for scale, node in parts))
+    if (meaning := evolutions.assumed(ctx, process)) is not None:
+        return with_jumps(ctx, nf.normal(ctx, meaning.jump(time)))
     u = tm.fresh()
     node = process(u)
     if not isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct) or node.upper != u:

@@ -13,6 +13,7 @@ from sympy import Abs, Add, Expr, Max, Min, S, exp, log
 from symcalc import terms as tm
 from symcalc.algebra import equations, smt, zero
 from symcalc.algebra import normal as nf
+from symcalc.calculus import evolutions
 from symcalc.errors import Refusal
 from symcalc.kernel.fact import Fact, Obligation
 from symcalc.model import processes
@@ -61,6 +62,7 @@ class Knowledge:
             dict.fromkeys((tm.F, *(x for x in mentioned if isinstance(x, tm.Filtration))))
         )
         self.equations: list[equations.Equation] = []
+        self.evolutions: dict[tm.Process, Entry] = {}
         self.root = Context(self).but()
         # An equation reaches the solver only if it cannot be used to eliminate an unknown.
         pairs = (*self.stated(ForAll), *self.stated(Relation))
@@ -140,6 +142,13 @@ class Knowledge:
         return Has(tm.Path(u, nf.normal(inner, has.process(u))), *has.args[1:])
 
     def _orient(self, statement: Statement, source: Any) -> bool:
+        entry = self._entry(partial(evolutions.read, self.root, statement), source)
+        if not isinstance(source, Fact) and entry and entry.statement:
+            process, meaning = entry.statement
+            if process not in self.evolutions:
+                self.evolutions[process] = Entry(meaning, entry.trace)
+                self.memory.answers.clear()
+                return True
         entry = self._entry(partial(equations.orient, self.root, statement), source)
         if entry is None or entry.statement is None:
             return False

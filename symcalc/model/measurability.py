@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Basic, Expr, Max, Min, Mul, S, Symbol
+from sympy import Add, Basic, Expr, Max, Min, Mul, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import indicators, order
@@ -75,7 +75,21 @@ def _known(ctx: Context, value: Basic, field: Field) -> bool:
         return all(_known(ctx, x, field) for x in value.arguments)
     if isinstance(value, tm.Record) and not isinstance(value, Relation):
         return False
-    return all(_known(ctx, part, field) for part in value.args)
+    if all(_known(ctx, part, field) for part in value.args):
+        return True
+    return isinstance(value, Add) and _known_in_sum(ctx, value, field)
+
+
+def _known_in_sum(ctx: Context, value: Add, field: Field) -> bool:
+    """Terms that are not known alone may add up to a multiple of an initial variable."""
+    for variable in (x for x in getattr(field.filtration, "variables", ()) if x.is_Add):
+        parts = (x.as_coeff_Mul() for x in tm.ordered(Add.make_args(nf.normal(ctx, variable))))
+        scale, lead = next((x for x in parts if isinstance(x[1], tm.Node)), (1, S.One))
+        form = nf.normal(ctx, value)
+        weight = Add(*(x / lead for x in Add.make_args(form) if not tm.is_random(x / lead)))
+        if weight != 0 and tm.is_random(lead):
+            return bool(_known(ctx, nf.normal(ctx, form - weight * variable / scale), field))
+    return False
 
 
 def _stops(ctx: Context, time: Expr, field: Field) -> bool:

@@ -13,6 +13,7 @@ from sympy import Abs, Add, Expr, Max, Min, Mul, Pow, S, Symbol, exp, log
 from symcalc import terms as tm
 from symcalc.algebra import indicators, limits, order, powers
 from symcalc.algebra import normal as nf
+from symcalc.calculus import evolutions
 from symcalc.errors import Refusal
 from symcalc.kernel import citations
 from symcalc.model import filtrations, growth, measurability, passages, processes, steps
@@ -112,6 +113,10 @@ def built_from(ctx: Context, value: Expr, u: Symbol, kind: str) -> bool:
         ctx, value, u, Property.CONTINUOUS if kind == CAGLAD else Property(kind)
     ):
         return True
+    if kind in (Property.CONTINUOUS, CAGLAD, Property.FINITE_VARIATION):
+        meaning = evolutions.at(ctx, value, u)
+        if meaning is not None and built_from(ctx, meaning, u, kind):
+            return True
     if isinstance(value, tm.Indicator):
         return _indicator(value, u, kind) or steps.has_paths(ctx, value.event, u, kind)
     if isinstance(value, tm.Evaluation):

@@ -72,6 +72,8 @@ class Blueprint:
         for hypothesis in hypotheses:
             self._read(hypothesis)
         driven = {process for stated in self.brownians for process in stated.processes}
+        counters = (name for name, how in self.fixed.items() if isinstance(how, Counter))
+        self.drivers = [*tm.ordered(driven), *counters]
         everything = [*_in_order(hypotheses), *tm.ordered(names)]
         open_names = [
             n for n in dict.fromkeys(everything) if n not in self.fixed and n not in driven

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from sympy import Add, S
+
 from symcalc import terms as tm
 from symcalc.model.model import Model
 from theorems.refutation.explicit.world import names_in
@@ -29,6 +31,39 @@ def without_definitions(model: Model, claim: tm.Statement) -> tuple[Model, tm.St
             model.hypotheses, model.facts = (), ()
             model.assume(*others)
     return model, claim
+
+
+def with_solutions(model: Model) -> Model:
+    """The special case in which an abstract process with an assumed differential is the one
+    solution of that equation."""
+    given = {x.process for kind in (tm.Dynamics, tm.Poisson, tm.Levy) for x in model.stated(kind)}
+    given.update(x for group in model.stated(tm.Brownian) for x in group.processes)
+    hypotheses = []
+    for stated in model.hypotheses:
+        if (equation := _as_equation(stated)) is not None and equation.process not in given:
+            given.add(equation.process)
+            hypotheses.append(equation)
+        else:
+            hypotheses.append(stated)
+    special = model.assuming()
+    special.hypotheses = tuple(hypotheses)
+    return special
+
+
+def _as_equation(stated: Any) -> tm.Dynamics | None:
+    if not isinstance(stated, tm.ForAll) or stated.outside != (0, S.Infinity):
+        return None
+    u, relation = stated.open()
+    if not isinstance(relation, tm.Relation) or relation.op != "=":
+        return None
+    parts = relation.left, *Add.make_args(relation.right)
+    if not all(isinstance(x, tm.Integral) and x.outside == (0, u) for x in parts):
+        return None
+    v, body, integrator = relation.left.open()
+    process = tm.Path(v, integrator)
+    if body != 1 or not isinstance(process, tm.Named):
+        return None
+    return tm.Dynamics(process, tm.Path(u, relation.right), tm.F)
 
 
 def _with_minima(node: Any, stated: tm.Hitting) -> Any:

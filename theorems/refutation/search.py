@@ -16,7 +16,7 @@ from symcalc.model.model import Model
 from symcalc.numeric import Budget, Exhausted, Undecided
 from theorems.refutation import levy
 from theorems.refutation.blueprint import Blueprint, Hypotheses, blueprint, is_numeric, separate
-from theorems.refutation.definitions import without_definitions
+from theorems.refutation.definitions import with_solutions, without_definitions
 from theorems.refutation.explicit.atoms import REVEAL
 from theorems.refutation.explicit.world import World, names_in
 from theorems.refutation.finite import refute_on_finite_space
@@ -25,7 +25,7 @@ from theorems.refutation.outcomes import Failure, Run
 from theorems.refutation.points import PLAIN, special_cases
 from theorems.refutation.trials import trials
 from theorems.refutation.wording import describe
-from theorems.refutation.worlds import is_model, world
+from theorems.refutation.worlds import FORESEEING, is_model, world
 from theorems.search.evaluation import evaluate
 from theorems.verdict import Witness
 
@@ -34,6 +34,7 @@ Case = tuple[int, tm.Relation | None]
 
 _MARKS = 6
 _LONG = 4
+_FEW = 2
 _CHECKS = 1_000_000
 _MEANS = DRIFTS.keys() - {tm.Property.LOCAL_MARTINGALE}
 _TIMED = (tm.Relation, sympy.Min, sympy.Max, tm.Evaluation, tm.Field, tm.Integral)
@@ -55,6 +56,7 @@ class _Effort:
 _QUICK = _Effort(steps=18_000, trial=15_000, before=1, after=2, outcomes=3, paths=2, finite=0.02)
 _PLAIN = replace(_QUICK, steps=100_000, trial=60_000)
 _FULL = _Effort(steps=650_000, trial=300_000, before=5, after=60, outcomes=12, paths=5, finite=1)
+_SECOND = replace(_FULL, steps=300_000, trial=150_000)
 
 
 def refute(
@@ -69,7 +71,7 @@ def refute(
     model, claim = _prepared(model, tm.statement(claim), nonzero)
     effort = _QUICK if quick else _FULL
     methods = [
-        lambda: _by_specialisation(model, tm.unfold(claim), effort),
+        lambda: _by_specialisation(with_solutions(model), tm.unfold(claim), effort),
         lambda: refute_on_finite_space(model, claim, effort=effort.finite),
     ]
     # A table of a few outcomes is the easiest witness to check, where there can be one.
@@ -138,9 +140,14 @@ class _Search:
         self.plan = self._plan(own, names_in(claim))
         self.checks = Budget(_CHECKS)
         self.has_compared = False
+        self.worlds = 0
 
     def run(self, effort: _Effort) -> Witness | None:
-        witness = self._first(self._cases(effort), effort)
+        cases = self._cases(effort)
+        witness = self._first(cases, effort)
+        if witness is None and effort is _FULL and self.worlds <= _FEW:
+            # A costly first model must not keep the simpler ones from their turn.
+            witness = self._first(cases, _SECOND)
         if witness is None or not all(map(self._is_satisfiable, self.others)):
             return None
         # A claim that is known to be false often fails with every constant 1, too.
@@ -163,6 +170,10 @@ class _Search:
     def _cases(self, effort: _Effort) -> Iterator[Case]:
         """Ordinary points, then special and ordinary ones in turn."""
         yield from ((seed, None) for seed in range(effort.before))
+        if any(isinstance(name, tm.RandomTime) for name in self.plan.unknowns):
+            named = self.plan.outline.reach(self.claim)
+            drivers = enumerate(self.plan.drivers)
+            yield from ((FORESEEING + k, None) for k, x in drivers if x in named)
         seeds = iter(range(effort.before, effort.before + effort.after))
         for k, wanted in enumerate(special_cases(self.plan, self.claim)):
             yield (k % effort.before if self.plan.unknowns else 0), wanted
@@ -193,6 +204,7 @@ class _Search:
         self, concrete: World, seed: int, effort: _Effort, budget: Budget
     ) -> Failure | None:
         marks = self._marks(concrete)
+        self.worlds += 1
         # At equal times an expectation may be trivial.
         is_ordinary = len({S.Zero, *map(concrete.__getitem__, self.plan.times)}) > len(
             self.plan.times

@@ -7,11 +7,12 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Expr, Max, Min, Mul, S, Symbol, Tuple, exp
+from sympy import Add, Expr, Max, Min, Mul, S, Symbol, Tuple, exp, sqrt
 
 from symcalc import terms as tm
 from symcalc.terms import NormalCdf
 from theorems.refutation.explicit.atoms import COIN, REVEAL, Counter, Wiener
+from theorems.refutation.explicit.world import FORESIGHT
 
 SPARE_WIENER = Wiener("B'")
 SPARE_COUNTER = Counter("N'", tm.path(1))
@@ -52,6 +53,7 @@ def _process(family: Family, body: Any, *properties: str) -> Shape:
 def processes(brownian: tm.Process, counter: tm.Process) -> tuple[Shape, ...]:
     t = tm.TIME
     w, n, capped = brownian(t), counter(t), Min(t, 4)
+    chance = NormalCdf(brownian(capped) / sqrt(5 - capped))
     ramp = COIN * Min(Max(t - REVEAL, 0), 1)
     step = COIN * tm.indicator(t >= REVEAL)
     still = (_SMOOTH, _FAIR, _RISING, _FALLING, "bounded")
@@ -70,6 +72,7 @@ def processes(brownian: tm.Process, counter: tm.Process) -> tuple[Shape, ...]:
         _process(Family.BROWNIAN, NormalCdf(w), _SMOOTH, _POSITIVE, "bounded"),
         _process(Family.BROWNIAN, exp(w - t), _SMOOTH, _POSITIVE, "supermartingale"),
         _process(Family.BROWNIAN, 2 * w, _SMOOTH, _FAIR),
+        _process(Family.BROWNIAN, chance, _SMOOTH, _FAIR, _POSITIVE, "bounded"),
         _process(Family.COIN, 1 + step, _RISING, _POSITIVE, "bounded"),
         _process(Family.COIN, 1 + ramp, _SMOOTH, _RISING, _POSITIVE, "bounded"),
         _process(Family.COIN, (2 - ramp) / 4, _SMOOTH, _FALLING, _POSITIVE, "bounded"),
@@ -123,6 +126,13 @@ def random_times(time: tm.RandomTime) -> list[Shape]:
     ]
 
 
+def foreseeing(time: tm.RandomTime, driver: tm.Process, end: Expr) -> Shape:
+    """A time that comes sooner if a driver is going to be positive at the end."""
+    rate = 1 + tm.indicator(driver(end) > 0)
+    hazard = tm.path(lambda t: tm.integral(lambda _: rate, 0, t))
+    return Shape(Family.BROWNIAN, tm.Cox(time, hazard, FORESIGHT))
+
+
 def filtrations(times: tuple[tm.RandomTime, ...], brownian: tm.Process, end: Expr) -> list[Shape]:
     return [
         Shape(Family.CONSTANT, tm.Enlarged("", tm.F, times)),
@@ -131,10 +141,14 @@ def filtrations(times: tuple[tm.RandomTime, ...], brownian: tm.Process, end: Exp
     ]
 
 
+def parameters(function: tm.Function) -> list[Symbol]:
+    """A symbol for each argument."""
+    xs = [tm.real(str(name)) for name in function.parameters]
+    return xs if len(set(xs)) == len(xs) else [tm.real(f"x{k + 1}") for k in range(len(xs))]
+
+
 def functions(function: tm.Function) -> list[Shape]:
-    xs: list[Symbol] = [tm.real(str(name)) for name in function.parameters]
-    if len(set(xs)) < len(xs):
-        xs = [tm.real(f"x{k + 1}") for k in range(len(xs))]
+    xs = parameters(function)
     last = xs[-1] if xs else S.One
     mixed = Add(*((k + 1) * x for k, x in enumerate(xs)))
     bodies = [

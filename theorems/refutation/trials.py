@@ -197,7 +197,8 @@ class _Property:
     def __init__(self, claim: tm.Has, world: World) -> None:
         self.claim, self.kind, self.world = claim, Property(claim.property), world
         self.process = claim.process
-        self.is_progressive = not world.information(claim.filtration)[1]
+        times, variables = world.shown(claim.filtration)
+        self.is_progressive = not variables and not world.foreseeing(world.reach(*times))
 
     def trials(self, marks: list[Rational], between: list[Rational]) -> Iterator[Trial]:
         kind = self.kind

@@ -21,11 +21,14 @@ from theorems.refutation.explicit.expansion import affine
 from theorems.refutation.explicit.order import Order
 from theorems.refutation.explicit.walker import Walker
 from theorems.refutation.explicit.world import World, start_of
+from theorems.refutation.fitting import fitted
 from theorems.refutation.hypotheses import holds
 from theorems.refutation.points import point
 from theorems.refutation.shapes import Family, Shape
 
 _STEPS = 600_000
+FORESEEING = 1000
+"""The seeds from here on make an abstract random time tell of one driver after another."""
 
 
 def world(plan: Blueprint, seed: int, wanted: tm.Relation | None, budget: Budget) -> World | None:
@@ -83,7 +86,13 @@ class _Builder:
         return self.world if chosen else None
 
     def _choose(self, name: Any, turn: int, conditions: list[tm.Statement]) -> bool:
-        for shape in (*self._solved(name, conditions), *self._ranked(name, turn, conditions)):
+        offers = [*self._solved(name, conditions), *self._ranked(name, turn, conditions)]
+        if isinstance(name, tm.Function) and (
+            guesses := list(fitted(name, conditions, self.world, self.budget))
+        ):
+            shift = self.seed % len(guesses)
+            offers[:0] = guesses[shift:] + guesses[:shift]
+        for shape in offers:
             self.world.meanings[name] = shape.meaning
             quick = [self._by_construction(name, shape, condition) for condition in conditions]
             slow = (c for c, answer in zip(conditions, quick, strict=True) if answer is None)
@@ -125,7 +134,11 @@ class _Builder:
         if isinstance(name, tm.Function):
             yield from shapes.functions(name)
         elif isinstance(name, tm.RandomTime):
-            yield from shapes.random_times(name)
+            if self.seed < FORESEEING:
+                yield from shapes.random_times(name)
+            else:
+                driver = self.plan.drivers[self.seed - FORESEEING]
+                yield shapes.foreseeing(name, driver, self.world.horizon + 1)
         elif isinstance(name, tm.Filtration):
             yield from shapes.filtrations(self.plan.random_times, brownian, self.world.horizon + 1)
         elif isinstance(name, tm.Variable):

@@ -14,6 +14,7 @@ from symcalc.kernel.infer import establish
 from symcalc.model.model import Model
 from theorems.lemmas.compensator import jeulin_yor
 from theorems.lemmas.cox import canonical_construction
+from theorems.rules.constancy import predictable_martingale, stays
 from theorems.rules.enlargement import without
 from theorems.rules.martingales import zero_drift
 from theorems.search.strategy import PATHWISE
@@ -44,6 +45,29 @@ def with_immersion(model: Model) -> Model:
 def with_compensators(model: Model) -> Model:
     """The model, knowing also the compensator of each random time in each enlargement."""
     return _extended(with_immersion(model), _compensators)
+
+
+def with_constants(model: Model) -> Model:
+    """The model, knowing that a local martingale stays where it starts if its paths force it."""
+    if not any(map(_is_fair, model.stated(tm.Has))):
+        return model
+    larger = model.assuming()
+    larger.know(*_constants(_Setting(model)))
+    return larger
+
+
+def _is_fair(has: tm.Has) -> bool:
+    return isinstance(has.process, tm.Named) and has.property in ("martingale", "local martingale")
+
+
+@lru_cache(32)
+def _constants(setting: _Setting) -> tuple[Fact, ...]:
+    model, found = setting.model, []
+    for has in filter(_is_fair, model.stated(tm.Has)):
+        with suppress(Refusal):
+            fair = tm.Has(has.process, "local martingale", *has.args[2:])
+            found.append(establish(model, stays(has.process), predictable_martingale(fair)))
+    return tuple(found)
 
 
 def _extended(model: Model, find: Callable[[_Setting], tuple[Fact, ...]]) -> Model:

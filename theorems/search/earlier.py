@@ -65,6 +65,22 @@ def at_all_times(model: Model, claim: Statement) -> Iterator[Fact]:
                 break
 
 
+def at_other_times(model: Model, claim: Relation) -> Iterator[Fact]:
+    """The latest equations at t, at each of the times of the claim, if they speak of its names."""
+    times = [x for x in model.time_symbols if x in tm.free(tm.unfold(claim))]
+    known = (x for x in reversed(model.facts) if isinstance(x.statement, Relation))
+    timed = (x for x in known if tm.free(x.statement) & set(model.time_symbols) == {tm.TIME})
+    fitting = (x for x in timed if x.statement.op == "=" and _names(x.statement) & _names(claim))
+    for fact in islice(fitting, MAX_EARLIER) if set(times) - {tm.TIME} else ():
+        for time in () if tm.contains(fact.statement, tm.Differential) else times:
+            with suppress(Refusal):
+                yield infer.instantiate(model, fact, {tm.TIME: time})
+
+
+def _names(statement: Statement) -> set[tm.Process]:
+    return {x for x in tm.subterms(statement) if isinstance(x, tm.Named | tm.Defined)}
+
+
 def from_facts(model: Model, claim: Statement, facts: Sequence[Fact], *rules: Rule) -> Fact:
     """The claim in one step from the facts, or as one of them in other words."""
     try:

@@ -18,7 +18,10 @@ from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
 from symcalc.model.context import Missing
 from symcalc.model.model import Model
+from theorems.lemmas.cox import by_cox_law
 from theorems.rules.antiderivatives import by_parts
+from theorems.rules.conditioning import condition_on
+from theorems.rules.enlargement import immersion
 from theorems.search import background
 from theorems.search.strategy import BARRIERS, STAGES, STOPPED, Stage
 from theorems.solvers.antiderivatives import reductions
@@ -51,7 +54,7 @@ def lines(
     for _ in range(MAX_LINES):
         current = normal(plain, value)
         usual = (STOPPED, *STAGES) if _has_stopped_integral(current) else STAGES
-        for stage in chain(barriers, stages or usual, _by_parts(current)):
+        for stage in chain(barriers, stages or usual, _by_parts(current), _finer(model, current)):
             with suppress(Refusal):
                 form = normal(plain.using(stage), value)
                 if form not in seen and (form := normal(plain, form)) not in seen:
@@ -72,6 +75,18 @@ def _has_stopped_integral(form: Expr) -> bool:
         for mean in means
         for x in Mul.make_args(mean.body)
     )
+
+
+def _finer(model: Model, form: Expr) -> Iterator[Stage]:
+    """Conditioning on a sigma-field at which one factor under a mean is known."""
+    known = {x.variable: x.field for x in model.stated(tm.Measurable)}
+    for mean in (x for x in tm.subterms(form) if isinstance(x, tm.Expectation)):
+        factors = Mul.make_args(mean.body) if mean.body.is_Mul else ()
+        for factor in factors:
+            if isinstance(factor, tm.Expectation) and expectations.random_times(mean.body):
+                yield condition_on(factor.field), by_cox_law
+            elif factor in known and isinstance(known[factor].filtration, tm.Enlarged):
+                yield condition_on(known[factor]), immersion
 
 
 def _by_parts(form: Expr) -> Iterator[Stage]:

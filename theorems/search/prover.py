@@ -20,11 +20,10 @@ from symcalc.model import effort, judge
 from symcalc.model.context import Missing
 from symcalc.model.model import Model
 from symcalc.terms import Has, Property, Relation, Statement
-from theorems.lemmas.bridge import bridges
 from theorems.lemmas.compensator import survival_martingale
 from theorems.rules import conditioning, differentials, enlargement, martingales
 from theorems.rules.joint_laws import no_ties
-from theorems.search import background, observations
+from theorems.search import background, observations, signals
 from theorems.search.earlier import unused
 from theorems.search.last_times import survival_laws
 from theorems.search.relations import Attempt, Routes
@@ -59,7 +58,7 @@ class Search:
     conditional: Fact | None = None
 
     def __post_init__(self) -> None:
-        self.model = background.with_immersion(self.model)
+        self.model = background.with_constants(background.with_immersion(self.model))
         self._tried: set[int] = set()
 
     def run(
@@ -138,9 +137,11 @@ class Search:
         yield partial(establish, model, claim, *PROCESSES, *PATHWISE)
         if model.stated(tm.LevyDensity):
             yield partial(establish, model, claim, *PROCESSES, *PATHWISE, INTEGRATION)
-        if motions := list(bridges(model, claim.filtration)):
+        if motions := list(signals.known_martingales(model, claim.filtration)):
             yield partial(establish, model, claim, *PROCESSES, *motions)
             yield partial(self._with_a_name, claim, motions)
+        if signals.is_about_signals(claim):
+            yield partial(signals.by_regression, model, claim)
         if isinstance(claim.filtration, tm.Enlarged):
             laws = list(survival_laws(self.model, claim.until))
             if laws or tm.contains(tm.unfold(claim), _DRIFTS):

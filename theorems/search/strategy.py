@@ -14,6 +14,7 @@ from theorems.rules import (
     conditioning,
     differentials,
     enlargement,
+    inequalities,
     martingales,
     passages,
     projections,
@@ -24,6 +25,7 @@ from theorems.rules.chi_square import chi_square_moment
 from theorems.rules.comparison import monotone_integral
 from theorems.rules.convexity import jensen
 from theorems.rules.densities import conditional_density, density_criterion
+from theorems.rules.drifting import submartingale_mean
 from theorems.rules.feynman_kac import feynman_kac
 from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
 from theorems.rules.independent_drivers import independent_drivers
@@ -40,6 +42,8 @@ from theorems.rules.random_times import (
     stopped_decomposition,
 )
 from theorems.rules.real_functions import limit_laws
+from theorems.rules.series import exponential_series
+from theorems.rules.signals import known_anyway
 from theorems.rules.stopped_integrals import stopped_fubini
 from theorems.rules.suprema import law_of_maximum, long_run, split_maximum, stopping_at_level
 from theorems.rules.tails import tail_formula
@@ -47,10 +51,12 @@ from theorems.solvers.antiderivatives import antiderivative, antidifference
 from theorems.solvers.chi_square import chi_square_law
 from theorems.solvers.exponents import lower_root
 from theorems.solvers.riccati import affine_martingale
+from theorems.solvers.stationary import stationary_point
 
 Stage = tuple[Rule, ...]
 
 INTEGRATION = fundamental_theorem(antiderivative)
+GAUSSIAN = gaussian_mean(antiderivative)
 
 # These leave no choice of route, and are valid at all times at once.
 PATHWISE: Stage = (
@@ -69,8 +75,8 @@ STAGES: tuple[Stage, ...] = (
     (conditioning.independence,),
     (projections.optional_stopping,),
     (enlargement.no_later_news, by_cox_law),
-    (gaussian_mean(antiderivative),),
-    (binomial_mean, conditional_density, honest_survival, own_projection),
+    (GAUSSIAN,),
+    (known_anyway, binomial_mean, conditional_density, honest_survival, own_projection),
     (conditioning.bayes,),
     (enlargement.immersion,),
     (conditioning.split_at_default, by_key_lemma),
@@ -85,7 +91,7 @@ STAGES: tuple[Stage, ...] = (
     (martingales.dynkin,),
     (conditioning.fubini,),
     (INTEGRATION, telescoping(antidifference), normal_integral),
-    (poisson_law, limit_laws),
+    (poisson_law, limit_laws, exponential_series),
     (gaussian_density(antiderivative),),
     (stochastic_leibniz,),
     (weighted_law, differentials.expand_differential),
@@ -119,6 +125,12 @@ BARRIERS: tuple[Stage, ...] = (
 # These close the gap between the last lines of the two sides.
 EQUATIONS: Stage = (differentials.ito_lemma, differentials.unique_solution)
 INEQUALITIES: Stage = (conditioning.monotonicity, monotone_integral, jensen, martingales.dynkin)
+ESTIMATES: tuple[Stage, ...] = (
+    (conditioning.monotonicity, inequalities.integrand_sign),
+    (submartingale_mean,),
+    (inequalities.cauchy_schwarz,),
+    (inequalities.centring, inequalities.above_tangent(stationary_point)),
+)
 BY_A_MARTINGALE: Stage = (martingales.terminal_value, martingales.martingale_from_zero)
 
 # These carry a local martingale into a filtration in which it is not immersed.
@@ -133,6 +145,7 @@ ENLARGEMENTS: Stage = (
 
 PROCESSES: Stage = (
     martingales.levy,
+    inequalities.lattice,
     martingales.zero_drift,
     martingales.bayes_criterion,
     differentials.path_from_differential,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-import networkx as nx
 from sympy import Expr, S, Symbol
 
 from symcalc import terms as tm
@@ -15,6 +14,7 @@ from symcalc.latex.reader.cursor import Tokens, shown, texts
 from symcalc.latex.reader.formulas import events, lookup
 from symcalc.latex.reader.formulas.parser import Parser
 from symcalc.latex.reader.nodes import nodes
+from symcalc.latex.reader.orders import is_declared
 from symcalc.latex.reader.scope import Scope
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
@@ -112,28 +112,8 @@ def may_be_a_condition(claim: tm.Relation, earlier: set[Symbol], model: Model) -
     plain = all(x.is_Atom or isinstance(x, tm.RandomTime | tm.Variable) for x in sides)
     if claim.op == "=" or not plain or earlier.isdisjoint(sides):
         return False
-    return not _is_declared(claim.ascending, model)
+    return not is_declared(claim.ascending, model)
 
 
 def mentioned(claim: tm.Relation) -> set[Symbol]:
     return {x for x in nodes(claim) if isinstance(x, Symbol | tm.RandomTime | tm.Variable)}
-
-
-def _is_declared(claim: tm.Relation, model: Model) -> bool:
-    """Whether the inequality is a chain of declared ones."""
-    order = nx.DiGraph()
-    order.add_nodes_from((claim.left, claim.right))
-    strict = []
-    for known in (each.ascending for each in model.stated(tm.Relation)):
-        if known == claim:
-            return True
-        if known.op != "!=":
-            order.add_edge(known.left, known.right)
-        if known.op == "<":
-            strict.append((known.left, known.right))
-    above = {claim.left, *nx.descendants(order, claim.left)}
-    below = {claim.right, *nx.ancestors(order, claim.right)}
-    is_less = any(a in above and b in below for a, b in strict)
-    if claim.op == "!=":
-        return is_less or _is_declared(tm.Relation(claim.right, "<", claim.left), model)
-    return is_less if claim.op == "<" else claim.right in above

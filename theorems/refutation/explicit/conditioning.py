@@ -87,14 +87,15 @@ class _Average:
         self.reader, self.time, self.end = reader, time, end
         self.is_reweighted = bool(list(reweighted))
         world = reader.world
-        self.observed, self.variables = world.information(filtration)
+        self.observed, self.variables = world.shown(filtration)
         if depends_on_draws(world, self.variables):
             raise Undecided("an initial variable depends on more than the drivers")
-        # An observed time tells of the hidden times that its hazard depends on.
+        # An observed time tells of the hidden times, and the future, that its hazard depends on.
         self.telling = [
             each
             for each in self.observed
             if not set(world.cox_times(world.reach(each))) <= set(self.observed)
+            or world.foreseeing([each])
         ]
         self.names = names | world.reach(*self.telling)
         if self.variables and self.telling:

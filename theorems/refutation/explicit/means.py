@@ -7,7 +7,7 @@ from functools import cache
 from itertools import accumulate, combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from symcalc import terms as tm
 from symcalc.numeric import Budget, Undecided
@@ -82,6 +82,10 @@ class Mean:
     def __call__(self, term: Expr) -> Expr:
         if not self.varies(term):
             return term
+        for flag in tm.ordered(x for power in term.atoms(exp) for x in power.atoms(tm.Indicator)):
+            if self.varies(flag) and not tm.free(flag):
+                on, off = (tm.substitute(term, {flag: x}) for x in (S.One, S.Zero))
+                return self(flag * (on - off)) + self(off)
         growth(term, self.varies, self.reader.order.spans)
         parts = monomials(term, self.varies, self.budget)
         return Add(*(scale * self._monomial(factors(f), e) for (f, e), scale in parts.items()))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Generic, TypeVar
 
@@ -90,6 +90,8 @@ class Order:
             if split.symbol != symbol:
                 raise
             point = split.point
+        finally:
+            self._places[symbol] = replace(self._places[symbol], can_split=False)
         return self.pieces(low, point, build) + self.pieces(point, high, build, endless=endless)
 
     def compare(self, left: Expr, right: Expr) -> int | None:
@@ -169,7 +171,7 @@ class Order:
             return end if end is None else -rise
         if place.can_split:
             raise _Split(symbol, root)
-        raise Undecided("a late time is compared with another")
+        raise Undecided("a time that cannot be split is compared with another")
 
     def _by_range(self, gap: Expr) -> int | None:
         signs = self.range(gap).signs

@@ -38,6 +38,12 @@ def _may_be_singular(node: Any) -> bool:
     return bool(isinstance(node, log) or (node.is_Pow and node.exp.is_negative))
 
 
+def _reads_along(term: tm.Binder) -> bool:
+    """Whether the noise is read at the times over which a term ranges."""
+    u, body = term.open()[:2]
+    return any(u in tm.free(x) for x in tm.subterms(body) if isinstance(x, Noise | State))
+
+
 class Track(Walker):
     """`curves` gives each Brownian motion as a term in the time; `jumps` the times of each counter.
 
@@ -78,6 +84,9 @@ class Track(Walker):
             edge = S.One
         if self.order.sign(edge) == 0:
             raise Undecided("the path meets a threshold")
+        is_range = isinstance(term, tm.Integral | tm.Extremum)
+        if is_range and any(end.is_infinite for end in term.outside) and _reads_along(term):
+            raise Undecided("no path is followed for ever with positive probability")
         if isinstance(term, tm.Sum):
             for part in tm.subterms(term):
                 if isinstance(part, tm.Indicator) and (
@@ -90,6 +99,7 @@ class Track(Walker):
         if isinstance(term, State):
             return self._state(term.process, self.value(term.time))
         if isinstance(term, tm.Extremum):
+            self._require_no_pole(term, *map(self.value, term.outside))
             return at_an_end(self, term)
         if not isinstance(term, Noise) or term.source.level:
             raise Undecided("a term is not explicit")
@@ -101,9 +111,7 @@ class Track(Walker):
             return self._curve(driver, high) - self._curve(driver, low)
         if is_kinked(term.body):
             raise Undecided("a stochastic integrand is not smooth")
-        if any(_may_be_singular(part) for part in tm.subterms(term.body)):
-            for end in low, high:
-                self.binding(term.variable, end).value(term.body)  # raises at a pole
+        self._require_no_pole(term, low, high)
         opened = tm.substitute(term, self.bound)
 
         def build(u: Symbol) -> Expr:
@@ -112,6 +120,11 @@ class Track(Walker):
             return self.plain().value(body * self._speed(driver, u) - correction / 2)
 
         return self.lebesgue(low, high, build)
+
+    def _require_no_pole(self, term: Noise | tm.Extremum, *ends: Expr) -> None:
+        if any(_may_be_singular(part) for part in tm.subterms(term.body)):
+            for end in ends:
+                self.binding(term.variable, end).value(term.body)  # raises at a pole
 
     def _sum_over_jumps(self, term: Noise, low: Expr, high: Expr) -> Expr:
         counter, total = term.source.driver, []

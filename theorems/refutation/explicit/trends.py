@@ -36,6 +36,8 @@ def trend(
     density = world.density(measure)
     names = world.reach(process, density)
     times = world.cox_times(names)
+    if world.foreseeing(names):
+        raise Undecided("a process depends on a time that tells of the future")
     if variables and measure != tm.P:
         last = reader.order.latest(u, *conditioning.readings_of(reader, variables))
         density = tm.Path(v := tm.fresh(), tm.E(density(last), filtration(v)))

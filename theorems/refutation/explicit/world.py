@@ -25,7 +25,9 @@ _ABRUPT = (
     sign,
 )
 _ONE = tm.path(1)
-_GIVEN = (tm.F, tm.P, tm.TRIVIAL)
+FORESIGHT = tm.Filtration("#foresight")
+"""Stands for a filtration to which a hazard is adapted although it reads the future."""
+_GIVEN = (tm.F, tm.P, tm.TRIVIAL, FORESIGHT)
 
 
 @lru_cache(1 << 14)
@@ -102,14 +104,25 @@ class World:
     def counters(self, names: Iterable[Any]) -> list[Counter]:
         return tm.ordered(name for name in names if isinstance(name, Counter))
 
+    def foreseeing(self, names: Iterable[Any]) -> list[tm.RandomTime]:
+        """The Cox times among some names whose hazard reads the future of a driver."""
+        return [t for t in self.cox_times(names) if self[t].filtration == FORESIGHT]
+
     def information(self, filtration: tm.Filtration) -> tuple[list[tm.RandomTime], list[Expr]]:
+        """What a filtration shows, if its times leave the drivers' martingales as they are."""
+        times, variables = self.shown(filtration)
+        if self.foreseeing(self.reach(*times)):
+            raise Undecided("a filtration shows a time that tells of the future")
+        return times, variables
+
+    def shown(self, filtration: tm.Filtration) -> tuple[list[tm.RandomTime], list[Expr]]:
         """The Cox times and the initial variables that a filtration adds to the reference one."""
         if isinstance(filtration, tm.Enlarged):
-            times, variables = self.information(filtration.base)
+            times, variables = self.shown(filtration.base)
             if filtration.base == tm.TRIVIAL or not set(filtration.times) <= self.meanings.keys():
                 raise Undecided("a filtration is not an enlargement of the reference one")
             return self.cox_times([*times, *filtration.times]), [*variables, *filtration.variables]
-        return ([], []) if filtration == tm.F else self.information(self[filtration])
+        return ([], []) if filtration == tm.F else self.shown(self[filtration])
 
     def is_closed(self, times: list[tm.RandomTime]) -> bool:
         """Whether the hazards of some times depend on no other time."""

@@ -142,7 +142,9 @@ def random_time(p: Arguments, phrase: Phrase) -> None:
         )
     for name in _listed(p, heads)[0]:
         if rate:
-            model.cox_time(name=name, filtration=filtration, **statements.cox(p, rate))
+            law = statements.cox(p, rate)
+            seen = filtration if ends else _with_earlier_defaults(model, *law.values())
+            model.cox_time(name=name, filtration=seen, **law)
         elif reached:
             model.hitting_time(statements.condition(p, reached), name)
         elif last:
@@ -152,6 +154,20 @@ def random_time(p: Arguments, phrase: Phrase) -> None:
             model.assume(tm.StoppingTime(model.random_time(name), filtration))
         else:
             model.random_time(name)
+
+
+def _with_earlier_defaults(model: Model, rate: Any) -> tm.Filtration:
+    """F with the Cox times that an intensity may watch. A new barrier is independent of them."""
+    parts = set(tm.subterms(tm.unfold(rate)))
+    for has in model.stated(tm.Has):
+        if has.process in parts and has.property == "adapted":
+            parts.update(getattr(has.filtration, "times", ()))
+    earlier = model.stated(tm.Cox)
+    for cox in reversed(earlier):
+        if cox.time in parts:
+            parts.update(getattr(cox.filtration, "times", ()))
+    times = [cox.time for cox in earlier if cox.time in parts]
+    return tm.Enlarged("", tm.F, times) if times else tm.F
 
 
 def filtration(p: Arguments, phrase: Phrase) -> None:

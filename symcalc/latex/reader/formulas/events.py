@@ -46,6 +46,8 @@ def interval(p: Parser, tokens: Tokens, owner: Token) -> tuple[Expr, Expr, str]:
     text = shown(tokens, tight=True)
     if text in (r"\mathbb{R}", r"\mathbb{R}_{+}"):
         return (S.Zero, S.Infinity, "[)") if "+" in text else (-S.Infinity, S.Infinity, "()")
+    if texts(tokens) == ["[]"] and texts(tokens[0].parts[0]) == ["[]"]:
+        tokens = tokens[0].parts[0]  # a stochastic interval
     ends = listed(tokens[0].parts[0]) if len(tokens) == 1 and tokens[0].text in _INTERVALS else []
     if len(ends) != 2:
         raise Unreadable(owner, f"{text} is not an interval")

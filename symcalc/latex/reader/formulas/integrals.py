@@ -10,6 +10,7 @@ from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, shown, texts, walk
 from symcalc.latex.reader.formulas import differentials, jump_sizes, lookup, processes
+from symcalc.latex.reader.orders import end_of_set
 from symcalc.latex.reader.scope import Name, name_of, written_name
 from symcalc.latex.reader.suggestions import Undeclared
 from symcalc.latex.reader.tokens import Token, Unreadable
@@ -65,7 +66,8 @@ def _limits(p: Parser, head: Token, scripts: Tokens) -> tuple[Expr, Expr, str]:
         if len(below) == 1 and below[0].text in ("()", "[]", "(]", "[)"):
             items = listed(below[0].parts[0])
             if len(items) == 2:
-                ends, (below, above) = below[0].text, items
+                lower, upper = (p.expression(item, head) for item in items)
+                return lower, end_of_set(lower, upper, p.scope.model), below[0].text
     if below is None or above is None:
         raise Unreadable(head, "this integral needs its two limits")
     if texts(below[-1:]) == ["+"]:

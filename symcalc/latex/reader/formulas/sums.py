@@ -10,6 +10,7 @@ from sympy import Add, Expr, Integer, Mul, S
 from symcalc import terms as tm
 from symcalc.latex.reader import vocabulary as v
 from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, split, texts
+from symcalc.latex.reader.orders import end_of_set
 from symcalc.latex.reader.scope import Name
 from symcalc.latex.reader.tokens import Token, Unreadable
 
@@ -94,6 +95,7 @@ def _over_jumps(p: Parser, head: Token, span: _Range, cursor: Cursor) -> Expr:
         raise Unreadable(head, f"this term has no jumps; for an index, {_FORMS.partition(',')[0]}")
     if not span.strict_lower and not (lower == 0 and has_jumps):
         raise Unreadable(head, r"a sum over times leaves out its lower limit: write a < u \le b")
+    upper = upper if lower == 0 else end_of_set(lower, upper, p.scope.model)
     kind = tm.JumpSum if head.text == r"\sum" else tm.JumpProduct
     if span.strict_upper and upper != S.Infinity:
         w = tm.fresh()
