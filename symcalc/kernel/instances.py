@@ -139,7 +139,8 @@ def require_value(ctx: Context, value: Expr) -> None:
     free = tm.free(value)
     for node in tm.subterms(value):
         if isinstance(node, tm.Integral) and tm.free(node) <= free:
-            if any(map(powers.real_where, tm.subterms(node.body))):
+            inside = (x for part in tm.subterms(node.body) for x in powers.real_where(part))
+            if not all(tm.free(x) <= free for x in inside):
                 judge.require(ctx, Relation(node.lower, "<=", node.upper))
                 inner, u = ctx.bind(*node.outside, ends="()")
                 require_value(inner, node.open(u)[1])
