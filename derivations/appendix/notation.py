@@ -36,14 +36,14 @@ _SIGNS = {
     tm.Exprel: r"$\operatorname{exprel}(x)$ is $(e^x - 1)/x$, and $1$ at $x = 0$",
     tm.Kummer: r"$\operatorname{kummer}(a, b, x)$ is Kummer's function ${}_1F_1(a; b; x)$",
     besseli: r"$\operatorname{besseli}(n, x)$ is the modified Bessel function $I_n(x)$",
-    gamma: r"$\operatorname{Gamma}$ is Euler's gamma function",
+    gamma: r"$\operatorname{\Gamma}$ is Euler's gamma function",
     Root: r"$\operatorname{root}(f, a, b)$ is the only zero of $f$ in $(a, b)$",
     InverseLaplace: (
         r"$\operatorname{inverselaplace}(f, t)$ is the value at $t$ of the right-continuous "
         "function whose Laplace transform is $f$"
     ),
     GExpectation: (
-        r"$\operatorname{gexpectation}(g, \xi, s, T, B)$ is the value at $s$ of the "
+        r"$\mathcal{E}^{g, B}_{s, T}[\xi]$ is the value at $s$ of the "
         r"square-integrable solution of the backward equation with driver $g$ and noise $B$ that "
         r"ends in $\xi$ at $T$"
     ),
@@ -51,10 +51,10 @@ _SIGNS = {
     tm.ContinuousCovariation: r"$[\,\cdot\,]^c$ is the continuous part of the quadratic variation",
     tm.Projection: "a left superscript $o$ or $p$ marks an optional or predictable projection",
     tm.DualProjection: "a right superscript $o$ or $p$ marks a dual projection",
-    tm.LocalTime: r"$\operatorname{localtime}(X)$ is the symmetric local time of $X$ at $0$",
+    tm.LocalTime: r"$\operatorname{L}(X)$ is the symmetric local time of $X$ at $0$",
     tm.LastZero: r"$\operatorname{lastzero}(X, T)$ is the last zero of $X$ up to $T$, or else $0$",
     tm.ConditionalDensity: (
-        r"$\operatorname{conditionaldensity}(\xi, \mathcal{F}, x)_t$ is the density at $x$ of the "
+        r"$\operatorname{p}^{\xi, \mathcal{F}}_t(x)$ is the density at $x$ of the "
         r"law of $\xi$ given $\mathcal{F}_t$ against the law of $\xi$"
     ),
     tm.Barrier: r"$\operatorname{barrier}(\tau)$ is the exponential variable that defines $\tau$",
@@ -130,7 +130,7 @@ def _is_printed(sign: type, words: str, printed: str) -> bool:
     """A sign may stand in a term and yet not on the page, where words take its place."""
     if sign is tm.DualProjection:
         return bool(re.search(r"\)\^\{[op],", printed))
-    operator = re.match(r"\$(\\operatorname\{\w+\})", words)
+    operator = re.match(r"\$(\\operatorname\{\\?\w+\})", words)
     return operator is None or operator[1] in printed
 
 

@@ -125,4 +125,4 @@ def test_the_search_finds_the_moment_that_quadrature_gives(p):
 def test_the_special_functions_are_printed_by_name():
     x = Model().constant("x")
     assert to_latex(Kummer(1, 2, x)) == r"\operatorname{kummer}(1, 2, x)"
-    assert to_latex(gamma(x)) == r"\operatorname{Gamma}(x)"
+    assert to_latex(gamma(x)) == r"\operatorname{\Gamma}(x)"

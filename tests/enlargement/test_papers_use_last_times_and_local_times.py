@@ -19,7 +19,7 @@ DECLARATIONS = r"""
 % symcalc: variable \xi
 % symcalc: assume \xi: equivalent law in \mathcal{F}
 """
-TANAKA = r"|W_t| = \int_0^t \operatorname{sgn}(W_u) \, dW_u + %s \operatorname{localtime}(W)_t"
+TANAKA = r"|W_t| = \int_0^t \operatorname{sgn}(W_u) \, dW_u + %s \operatorname{L}(W)_t"
 LAW = r"\mathbb{P}(%s > t \mid \mathcal{F}_t) = %s \Phi(-|W_t| / \sqrt{T - t})"
 
 
@@ -52,8 +52,8 @@ def test_a_step_is_proved_and_its_neighbour_is_not(true, false):
     [
         TANAKA % "",
         r"\operatorname{lastzero}(W - 1, T) \le T",
-        r"\operatorname{conditionaldensity}(\xi, \mathcal{F}, 1)_t > 0",
-        r"\operatorname{conditionaldensity}(\xi, \mathcal{F}, \xi)_t > 0",
+        r"\operatorname{p}^{\xi, \mathcal{F}}_t(1) > 0",
+        r"\operatorname{p}^{\xi, \mathcal{F}}_t(\xi) > 0",
     ],
 )
 def test_an_operator_reads_back(formula):

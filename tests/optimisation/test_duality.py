@@ -213,7 +213,8 @@ def read(tmp_path, text):
 @pytest.mark.parametrize(
     "written",
     [
-        r"\operatorname{gexpectation}(g, B_1^2, 0, 1, B)",
+        r"\mathcal{E}^{g, B}_{0, 1}[B_1^2]",
+        r"\mathcal{E}^g_{t,2}(\mathcal{E}_1(B))",
         r"\operatorname{conjugate}(U, 2)",
         r"\operatorname{conjugate}(U, B_1, 0)",
         r"\operatorname{multiplier}(\operatorname{greatest}(f, h), 1)",
@@ -223,6 +224,14 @@ def test_what_is_printed_is_read_back(tmp_path, written):
     claim = read(tmp_path, rf"\[ {written} = 0 \]").claim
     assert isinstance(claim.left, tm.Node)
     assert read(tmp_path, rf"\[ {to_latex(claim)} \]").claim == claim
+
+
+@pytest.mark.parametrize(
+    ("written", "advice"),
+    [(r"\mathcal{E}_{0,1}[B_1]", "write a g-expectation"), (r"\mathcal{E}^U_{0,1}[B_1]", "each z")],
+)
+def test_a_g_expectation_needs_its_driver(tmp_path, written, advice):
+    assert advice in str(read(tmp_path, rf"\[ {written} = 0 \]").unread)
 
 
 def test_a_backward_equation_is_declared_in_a_paper(tmp_path):

@@ -31,7 +31,7 @@ _FUNCTIONS = {
     "Exprel": r"\operatorname{exprel}",
     "besseli": r"\operatorname{besseli}",
     "Kummer": r"\operatorname{kummer}",
-    "gamma": r"\operatorname{Gamma}",
+    "gamma": r"\operatorname{\Gamma}",
 }
 _FENCES = {
     sympy.Abs: (r"\lvert", r"\rvert"),

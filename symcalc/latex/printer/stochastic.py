@@ -23,6 +23,7 @@ from symcalc.latex.printer.spelling import (
     split_scripts,
 )
 from symcalc.latex.printer.width import width
+from symcalc.terms.backward import GExpectation
 
 _DOT = r"\cdot"
 _NO_TIME = r"\relax"
@@ -66,6 +67,8 @@ class Formulas(Algebra):
                 return self._indicator([term.event])
             case tm.Expectation():
                 return self._expectation(term)
+            case GExpectation():
+                return self._g_expectation(term)
             case tm.Barrier():
                 return self.applied(r"\operatorname{barrier}", term.args)
             case tm.Counterpart():
@@ -167,6 +170,15 @@ class Formulas(Algebra):
             inside += (f" {size}m| " if size else r" \mid ") + self.text(term.field)
         return Piece(name + fence(inside, left, right, size))
 
+    def _g_expectation(self, term: GExpectation) -> Piece:
+        name = rf"\mathcal{{E}}^{self._listed(term.driver, *term.motions)}"
+        times = self._listed(term.start, term.horizon)
+        return Piece(f"{name}_{times}{self.fenced(self.text(term.claim), '[', ']')}", Level.POWER)
+
+    def _listed(self, *parts: Any) -> str:
+        with self.setting(in_script=True):
+            return f"{{{', '.join(map(self.alone, parts))}}}"
+
     def _filtration(self, term: Any) -> Piece:
         if term == tm.TRIVIAL:
             return Piece(r"\mathcal{O}")
@@ -204,6 +216,8 @@ class Formulas(Algebra):
         if isinstance(term.process, tm.Member):
             family = self.letters.of(term.process.family)
             return self.applied(family + script("_", time), [term.process.point])
+        if isinstance(term.process, tm.ConditionalDensity):
+            return self._density(term.process, time)
         name = self.text(term.process)
         if time == _NO_TIME:
             return Piece(name)
@@ -214,6 +228,10 @@ class Formulas(Algebra):
             return Piece(f"{name}({time})")
         return Piece(value)
 
+    def _density(self, law: tm.ConditionalDensity, time: str) -> Piece:
+        name = rf"\operatorname{{p}}^{self._listed(law.variable, law.filtration)}"
+        return self.applied(name + ("" if time == _NO_TIME else script("_", time)), [law.point])
+
     def _process(self, term: Any) -> Piece:
         match term:
             case tm.Named() | tm.Defined():
@@ -222,6 +240,10 @@ class Formulas(Algebra):
                 return self._path(term)
             case tm.Exponential():
                 return Piece(r"\mathcal{E}" + self._bracketed(term.driver))
+            case tm.LocalTime():
+                return Piece(r"\operatorname{L}" + self._bracketed(*term.args))
+            case tm.ConditionalDensity():
+                return self._density(term, _NO_TIME)
             case tm.Projection():
                 return Piece("{}" + self._marks(term) + self._bracketed(term.process))
             case tm.DualProjection():

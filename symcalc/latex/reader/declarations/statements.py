@@ -195,7 +195,7 @@ def _backward(p: Arguments, subject: Phrase, said: Phrase) -> Backward:
     controls, *rest = said.split(r"\s+for(?![A-Za-z])", 1)
     value = p.value(rest[0]) if rest else None
     if not isinstance(value, GExpectation) or len(controls.items()) != len(value.motions):
-        raise said.fault("write 'backward with Z for gexpectation(...)', with a Z for each motion")
+        raise said.fault(r"write 'backward with Z for \mathcal{E}^g_{0,T}[X]', a Z for each motion")
     process, *others = (p.name(x, tm.Named, "a process") for x in (subject, *controls.items()))
     return Backward(process, others, value)
 

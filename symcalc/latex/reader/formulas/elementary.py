@@ -37,7 +37,7 @@ _NORMAL = {
     r"\varphi": NormalPdf,
 }
 _SPECIAL = {
-    r"\mathrm{Gamma}": sympy.gamma,
+    r"\mathrm{\Gamma}": sympy.gamma,
     r"\mathrm{kummer}": Kummer,
     r"\mathrm{besseli}": sympy.besseli,
 }

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from sympy import Expr
 
 from symcalc import terms as tm
-from symcalc.latex.reader.cursor import Cursor, Tokens, listed, split
+from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull, split
 from symcalc.latex.reader.formulas import fields, optima, processes
 from symcalc.latex.reader.scope import written_name
 from symcalc.latex.reader.tokens import Token, Unreadable
@@ -28,7 +28,7 @@ def _arguments(cursor: Cursor, form: str) -> list[Tokens]:
 
 
 def _local_time(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
-    (written,) = _arguments(cursor, "localtime(X)_t")
+    (written,) = _arguments(cursor, r"\operatorname{L}(X)_t")
     process = tm.LocalTime(processes.process(p, written, head))
     return processes.value(p, process, head, scripts + cursor.scripts(), cursor)
 
@@ -41,14 +41,17 @@ def _last_zero(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
 
 
 def _density(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
-    variable, filtration, point = _arguments(cursor, r"conditionaldensity(\xi, \mathcal{F}, x)_t")
-    law = p.expression(variable, head), fields.filtration(p, filtration, head)
+    scripts = list(scripts)
+    marks, points = listed(pull(scripts, "^") or []), listed(cursor.take().parts[0])
+    if (len(marks), len(points)) != (2, 1):
+        raise Unreadable(head, r"write \operatorname{p}^{\xi, \mathcal{F}}_t(x)")
+    law = p.expression(marks[0], head), fields.filtration(p, marks[1], head)
     if tm.EquivalentLaw(*law) not in p.scope.model.hypotheses:
         raise Unreadable(head, f"declare '{law[0]}: equivalent law' first")
     x = tm.fresh()
     process = tm.ConditionalDensity(*law, x)
     value = processes.value(p, process, head, scripts + cursor.scripts(), cursor)
-    return tm.substitute(value, {x: p.expression(point, head)})
+    return tm.substitute(value, {x: p.expression(points[0], head)})
 
 
 def member(p: Parser, family: tm.Family, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
@@ -75,9 +78,9 @@ def _of_function(
 
 
 READERS = {
-    "localtime": _local_time,
+    "L": _local_time,
     "lastzero": _last_zero,
-    "conditionaldensity": _density,
+    "p": _density,
     "root": partial(_of_function, Root, r"root(x \mapsto f(x), a, b)"),
     "inverselaplace": partial(_of_function, InverseLaplace, r"inverselaplace(x \mapsto f(x), t)"),
     **optima.READERS,

@@ -8,7 +8,8 @@ from sympy import Expr
 
 from symcalc import terms as tm
 from symcalc.errors import ModelError
-from symcalc.latex.reader.cursor import Cursor, Tokens, listed
+from symcalc.latex.reader import vocabulary as v
+from symcalc.latex.reader.cursor import Cursor, Tokens, listed, pull
 from symcalc.latex.reader.formulas import lookup, processes
 from symcalc.latex.reader.tokens import Token, Unreadable
 from symcalc.terms.backward import g_expectation
@@ -26,12 +27,26 @@ def _function(p: Parser, written: Tokens, head: Token) -> Any:
     return meaning
 
 
-def _g_expectation(p: Parser, head: Token, items: list[Tokens]) -> Expr:
-    if len(items) < 5:
-        raise Unreadable(head, "write gexpectation(g, X, t, T, W)")
-    claim, start, horizon = (p.expression(x, head) for x in items[1:4])
-    motions = [processes.process(p, x, head) for x in items[4:]]
-    return g_expectation(_function(p, items[0], head), claim, start, horizon, motions)
+def is_g_expectation(scripts: Tokens) -> bool:
+    """Whether a calligraphic E has two times, where a stochastic exponential has one."""
+    return any(x.text == "_" and len(listed(x.parts[0])) == 2 for x in scripts)
+
+
+def nonlinear_mean(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
+    """A g-expectation. Unless motions follow the driver, they are all that are declared."""
+    scripts = list(scripts)
+    above, times = pull(scripts, "^"), listed(pull(scripts, "_") or [])
+    if not above or scripts or cursor.next() not in v.GROUPS:
+        raise Unreadable(head, r"write a g-expectation as \mathcal{E}^g_{t,T}[X]")
+    driver, *named = listed(above)
+    declared = [x for group in p.scope.model.stated(tm.Brownian) for x in group.processes]
+    motions = [processes.process(p, x, head) for x in named] or declared
+    claim, start, horizon = p.inside(cursor.take()), *(p.expression(x, head) for x in times)
+    try:
+        value = g_expectation(_function(p, driver, head), claim, start, horizon, motions)
+    except ModelError as error:
+        raise Unreadable(head, str(error)) from None
+    return p.raised(value, cursor.scripts())
 
 
 def _conjugate(p: Parser, head: Token, items: list[Tokens]) -> Expr:
@@ -68,7 +83,6 @@ def _reader(build: Any) -> Any:
 
 
 READERS = {
-    "gexpectation": _reader(_g_expectation),
     "conjugate": _reader(_conjugate),
     "greatest": _reader(_greatest),
     "multiplier": _reader(_multiplier),

@@ -17,6 +17,7 @@ from symcalc.latex.reader.formulas import (
     jump_sizes,
     lookup,
     operators,
+    optima,
     processes,
 )
 from symcalc.latex.reader.formulas.context import DIFFERENTIALS
@@ -83,7 +84,8 @@ def standard(p: Parser, head: Token, scripts: Tokens, cursor: Cursor) -> Expr:
     if text == r"\Delta" and not scripts and p.continues(cursor):
         return differentials.jump(p, head, cursor)
     if text == r"\mathcal{E}":
-        return processes.exponential(p, head, scripts, cursor)
+        read = optima.nonlinear_mean if optima.is_g_expectation(scripts) else processes.exponential
+        return read(p, head, scripts, cursor)
     for rule in elementary.standard, expectations.standard:
         if (value := rule(p, head, list(scripts), cursor)) is not None:
             return value
