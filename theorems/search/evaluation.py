@@ -16,14 +16,15 @@ from symcalc.calculation import calculate, simplify
 from symcalc.errors import Refusal
 from symcalc.kernel import infer
 from symcalc.kernel.fact import Fact
-from symcalc.model.context import Missing
+from symcalc.model import processes
+from symcalc.model.context import Context, Missing
 from symcalc.model.model import Model
 from theorems.lemmas.cox import by_cox_law
 from theorems.rules.antiderivatives import by_parts
 from theorems.rules.conditioning import condition_on
 from theorems.rules.enlargement import immersion
 from theorems.search import background
-from theorems.search.strategy import BARRIERS, STAGES, STOPPED, Stage
+from theorems.search.strategy import BARRIERS, FOR_COUNTS, STAGES, STOPPED, Stage
 from theorems.solvers.antiderivatives import reductions
 
 MAX_LINES = 40
@@ -42,7 +43,7 @@ def lines(
     """
     plain = infer.context(model, *facts)
 
-    def normal(ctx: Any, term: Expr) -> Expr:
+    def normal(ctx: Context, term: Expr) -> Expr:
         form, trace = ctx.traced(lambda: nf.normal(ctx, tm.unfold(term)))
         missing.extend(item for item in trace if isinstance(item, Missing))
         return form
@@ -53,7 +54,8 @@ def lines(
     seen = {normal(plain, value)}
     for _ in range(MAX_LINES):
         current = normal(plain, value)
-        usual = (STOPPED, *STAGES) if _has_stopped_integral(current) else STAGES
+        usual = FOR_COUNTS if _has_event_of_a_count(plain, current) else STAGES
+        usual = (STOPPED, *usual) if _has_stopped_integral(current) else usual
         for stage in chain(barriers, stages or usual, _by_parts(current), _finer(model, current)):
             with suppress(Refusal):
                 form = normal(plain.using(stage), value)
@@ -65,6 +67,11 @@ def lines(
         seen.add(form)
         value = line.right
         yield line
+
+
+def _has_event_of_a_count(ctx: Context, form: Expr) -> bool:
+    values = (x for flag in form.atoms(tm.Indicator) for x in flag.atoms(tm.Value))
+    return any(processes.poisson(ctx, x.process) for x in values)
 
 
 def _has_stopped_integral(form: Expr) -> bool:

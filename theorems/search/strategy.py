@@ -100,6 +100,10 @@ STAGES: tuple[Stage, ...] = (
 # This comes first where a time integral under an expectation stops at a random time.
 STOPPED: Stage = (stopped_fubini, conditioning.fubini)
 
+# Dynkin's formula would turn the probability of one count into an equation between several.
+_DYNKIN = STAGES.index((martingales.dynkin,))
+FOR_COUNTS = (*STAGES[:_DYNKIN], (poisson_law,), *STAGES[_DYNKIN:])
+
 # Other orders, for where that one leads away from the claim.
 WITHOUT_BAYES = tuple(x for x in STAGES if conditioning.bayes not in x)
 WITHOUT_FUBINI = tuple(
