@@ -39,6 +39,17 @@ def test_a_process_or_a_function_that_is_put_in_has_a_value_everywhere():
         instantiate(m, square, {old: lambda u: sqrt(1 + x**2) * u})
 
 
+def test_the_limits_of_an_integral_need_an_order_only_for_a_root_of_its_variable():
+    m = Model()
+    (a, b), c = m.constants("a b"), m.constant("c", positive=True)
+    square = establish(m, tm.Relation(a**2, ">=", 0))
+    instantiate(m, square, {a: integral(lambda u: sqrt(c) * u, 0, b)})
+    instantiate(m, square, {a: integral(sqrt, 0, c)})
+    for image in integral(sqrt, 0, b), integral(lambda u: sqrt(b) * u, 0, c):
+        with pytest.raises(Refusal):
+            instantiate(m, square, {a: image})
+
+
 def test_a_denominator_that_is_put_in_is_owed():
     m = Model()
     a, b, c = m.constants("a b c")
