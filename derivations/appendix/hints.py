@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from symcalc.latex.outline import Step
 from symcalc.latex.polish import polished
 from symcalc.latex.printer.claims import claim
 from symcalc.latex.printer.spelling import named_parts
+from theorems.search.by_name import rules_by_name
 
 Lines = Sequence[Sequence[Fact]]
 
@@ -146,7 +148,12 @@ class Hints:
 
     def _choice(self, choice: Choice) -> str:
         if isinstance(choice.of, str):
-            arguments = ", ".join(map(self._argument, choice.arguments))
+            try:
+                arguments = ", ".join(map(self._argument, choice.arguments))
+            except SymcalcError:
+                if not _is_last_optional(choice):
+                    raise
+                return self._choice(Choice(choice.of, choice.arguments[:-1]))
             return f"{choice.of}({arguments})" if arguments else choice.of
         names = self.names[self.labels[choice.of]]
         images = (f"{names[a]} = {self._argument(b)}" for a, b in choice.arguments if a in names)
@@ -177,8 +184,17 @@ class Hints:
         return self.allowed.issuperset(named_parts([term], spaces=True))
 
 
+def _is_last_optional(choice: Choice) -> bool:
+    """Whether a rule can do without the last argument that it was given."""
+    rule = rules_by_name()[str(choice.of)]
+    parameters = list(inspect.signature(rule.check).parameters.values())[2 + len(rule.arguments) :]
+    last = parameters[: len(choice.arguments)][-1]
+    return last.default is not last.empty
+
+
 def _taken(link: Fact) -> list[Any]:
-    return [x for choice in link.choices for x in (choice.of, *choice.arguments)]
+    given = (x for choice in link.choices for x in (choice.of, *choice.arguments))
+    return [x for each in given for x in (each if isinstance(each, tuple) else (each,))]
 
 
 def _terms(choice: Choice) -> Iterator[Any]:

@@ -32,8 +32,13 @@ def labels_in(hint: Hint) -> Iterator[str]:
         if isinstance(reason, NamedStep):
             yield reason.label
         else:
-            readings = (x for argument in reason.arguments for x in argument.readings)
-            yield from (x.label for x in readings if isinstance(x, NamedStep))
+            yield from _labels_among(reason.arguments)
+
+
+def _labels_among(arguments: Sequence[Argument]) -> Iterator[str]:
+    for argument in arguments:
+        yield from (x.label for x in argument.readings if isinstance(x, NamedStep))
+        yield from _labels_among(argument.members or ())
 
 
 def follow(hint: Hint, model: Model, claim: Statement, fact_of: Facts) -> Fact:
@@ -89,12 +94,14 @@ def _rule(named: NamedRule, fact_of: Facts) -> Rule:
 
 def _readings(argument: Argument, annotation: Any, fact_of: Facts) -> list[Any]:
     """Those of the type that the rule takes."""
-    if get_origin(annotation) is tuple:
-        groups = (x for x in argument.readings if isinstance(x, tuple))
-        return [x for x in groups if get_args(annotation) == (Process,) * len(x)]
-    if get_origin(annotation) is Sequence:
-        group = tuple if get_args(annotation) == (Process,) else list
-        return [tuple(x) for x in argument.readings if isinstance(x, group)]
+    if get_origin(annotation) in (tuple, Sequence):
+        members, kinds = argument.members or (), get_args(annotation)
+        if get_origin(annotation) is Sequence or kinds[-1] is ...:
+            kinds = kinds[:1] * len(members)
+        if argument.members is None or len(kinds) != len(members):
+            return []
+        found = [_readings(x, kind, fact_of) for x, kind in zip(members, kinds, strict=True)]
+        return [tuple(x[0] for x in found)] if all(found) else []
     kind = Expr | None if annotation is Any else annotation
     options = [fact_of(x.label) if isinstance(x, NamedStep) else x for x in argument.readings]
     options.append(_WORDS.get(argument.text, argument.text))

@@ -44,7 +44,6 @@ STATED = [
     (r"assume a: integer", [tm.Integer(m.a)]),
     (r"assume g: nonnegative", [tm.FunctionSign(m.g, "nonnegative")]),
     (r"assume \mathbb F immersed in \mathbb G under \mathbb Q", [tm.Immersed(F, G, Q)]),
-    (r"assume \mathcal F: continuous martingales", [tm.ContinuousMartingales(F)]),
     (r"assume \tau avoids \mathcal F", [tm.Avoids(tau, F)]),
     (r"process M: brownian in \mathcal G", [Has(M, "cadlag"), Has(M, "adapted", G), Has(M, "brownian", G)]),
     (r"process M: not necessarily cadlag", [Has(M, "locally bounded"), Has(M, "adapted")]),
@@ -62,6 +61,11 @@ STATED = [
 @pytest.mark.parametrize(("line", "hypotheses"), STATED)
 def test_a_declaration_states_its_hypotheses(line, hypotheses):
     assert added(line) == hypotheses
+
+
+def test_a_filtration_without_jumps_may_have_continuous_martingales():
+    model = read_text(declare("brownian W", r"assume \mathcal F: continuous martingales")).model
+    assert tm.ContinuousMartingales(F) in model.hypotheses
 
 
 def test_an_assumption_on_a_function_holds_for_all_values_of_its_parameters():

@@ -104,3 +104,31 @@ def test_an_appendix_checks_again_and_an_edited_line_does_not(symcalc, steps_of)
     edited = text[:start] + text[start:].replace(r"\Gamma_s", r"2\Gamma_s", 1)
     (step,) = steps_of(edited, target=f"paper.tex:{label}")
     assert step["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "verdict", "why"),
+    [
+        ("(2, M), (3, N)", "proved", ""),
+        ("(2, M), (4, N)", "open", "not the sum of those integrals"),
+        ("(2, M, N)", "open", "cannot be the pairs"),
+        ("2, M", "open", "cannot be the pairs"),
+    ],
+)
+def test_an_argument_may_be_a_pair(steps_of, no_search, arguments, verdict, why):
+    (step,) = steps_of(
+        "% symcalc: process M, N: local martingale\n"
+        "% symcalc: define X_t = 2 M_t + 3 N_t\n"
+        f"% symcalc: by sum_of_integrals({arguments})\n"
+        "% symcalc: claim X: local martingale\n"
+    )
+    assert step["verdict"] == verdict
+    assert why in (step["note"] or "")
+
+
+def test_an_appendix_gives_the_lists_of_an_induction(symcalc, steps_of, no_search):
+    symcalc("latex", "bsde.binomial_scheme", "-o", "a.tex")
+    text = Path("a.tex").read_text()
+    assert "induction(j, 0, n, ({" in text
+    label = "a:bsde.binomial-scheme:powers:formula"
+    assert {x["verdict"] for x in steps_of(text, target=f"paper.tex:{label}")} == {"proved"}

@@ -28,10 +28,14 @@ class Unread:
 
 @dataclass(frozen=True)
 class Argument:
-    """An argument of a rule as it was typed, and as each kind of thing that it can be."""
+    """An argument of a rule as it was typed, and as each kind of thing that it can be.
+
+    One in round brackets can also be the list of its `members`.
+    """
 
     text: str
     readings: tuple[Any, ...]
+    members: tuple[Argument, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -96,11 +96,11 @@ def _argument(scope: Scope, phrase: Phrase) -> Argument:
         return Argument(phrase.text, (NamedStep(inner.text),))
     if re.fullmatch(r"\{.*\}", phrase.text):
         readers.append(lambda p: statements.statements(p, inner)[0])
+    readings, members = [], None
     if re.fullmatch(r"\(.*\)", phrase.text):
-        readers.append(lambda p: tuple(map(p.process, inner.split(","))))
-        readers.append(lambda p: list(map(p.value, inner.split(","))))
-    readings = []
+        with suppress(Unreadable):
+            members = tuple(_argument(scope, item) for item in inner.split(",") if item)
     for read in readers:
         with suppress(Unreadable), blamed_on(phrase.token):
             readings.append(read(Arguments(scope)))
-    return Argument(phrase.text, tuple(readings))
+    return Argument(phrase.text, tuple(readings), members)
