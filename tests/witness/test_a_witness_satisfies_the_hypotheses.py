@@ -169,3 +169,21 @@ def test_one_value_of_a_function_may_be_assumed():
     m.assume(equal(f(0), 0))
     assert refute(m, f(0) >= 1) is not None
     assert refute(m, f(0) >= 0) is None
+
+
+def test_a_variable_that_is_assumed_normal_is_given_a_normal_law():
+    m = Model()
+    z = m.variable("Z")
+    m.assume(tm.Normal(z))
+    variance = E(z**2) - E(z) ** 2
+    assert refute(m, equal(variance, 0)) is not None
+    assert refute(m, equal(E(exp(z)), exp(E(z) + variance / 2))) is None
+    assert refute(m, equal(E((z - E(z)) ** 4), 3 * variance**2)) is None
+
+
+def test_a_time_of_ruin_is_dropped_only_if_the_claim_does_not_name_it():
+    m = Model()
+    n = m.poisson("N", 1)
+    tau = m.ruin_time(lambda u: 1 + u - 2 * n(u))
+    assert refute(m, equal(E(n(t)), 2 * t)) is not None
+    assert refute(m, tau > 0) is None

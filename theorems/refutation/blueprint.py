@@ -20,7 +20,7 @@ _IMPOSSIBLE = tm.Relation(0, "<", 0)
 """Stands for a hypothesis that is not understood, so that no model is built."""
 _STATEMENTS = {
     *(tm.Relation, tm.ForAll, tm.Has, tm.Integer, tm.FunctionSign),
-    *(tm.Measurable, tm.Independent, tm.Bounded, tm.Integrable),
+    *(tm.Measurable, tm.Independent, tm.Bounded, tm.Integrable, tm.Normal),
     *(tm.Contains, tm.TrivialStart, tm.Immersed, tm.ContinuousMartingales),
     *(tm.Avoids, tm.StoppingTime, tm.Brownian, tm.Poisson, tm.Cox, tm.Dynamics, tm.Density),
 }

@@ -12,7 +12,7 @@ from theorems.refutation.explicit.world import names_in
 
 
 def without_definitions(model: Model, claim: tm.Statement) -> tuple[Model, tm.Statement]:
-    """A special case with no hitting time or observed filtration that can be done without.
+    """A special case with no first time or observed filtration that can be done without.
 
     A path that is watched is taken to be continuous where the claim asks if it has hit by a time.
     """
@@ -22,6 +22,9 @@ def without_definitions(model: Model, claim: tm.Statement) -> tuple[Model, tm.St
             name, plain = stated.time, _with_minima(tm.unfold(claim), tm.unfold(stated))
             paths = "cadlag" if plain == tm.unfold(claim) else "continuous"
             others += [tm.Has(stated.gap, paths), tm.Relation(stated.gap(0), ">", 0)]
+        elif isinstance(stated, tm.Ruin):
+            name, plain = stated.time, claim
+            others += [tm.Has(stated.surplus, "cadlag"), tm.Relation(stated.surplus(0), ">", 0)]
         elif isinstance(stated, tm.Generated) and stated.filtration in names_in(stated):
             name, plain = stated.filtration, claim
         else:

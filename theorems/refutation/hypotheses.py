@@ -18,6 +18,7 @@ from theorems.refutation.explicit.atoms import (
     REVEAL,
     Driver,
     State,
+    Wiener,
     is_kinked,
     is_noisy,
     sources,
@@ -107,6 +108,8 @@ def _structure(reader: Reader, h: Any) -> bool | None:
     if isinstance(h, tm.Avoids):
         is_hidden = is_progressive(h.filtration) and h.time not in world.reach(*shown(h.filtration))
         return isinstance(world[h.time], tm.Cox) and is_hidden
+    if isinstance(h, tm.Normal):
+        return _is_normal(world, h.variable)
     if isinstance(h, tm.ContinuousMartingales):
         names = world.reach(*(name for name in world.meanings if name not in (COIN, REVEAL)))
         return not shown(h.filtration) and COIN not in names and not world.counters(names)
@@ -116,6 +119,19 @@ def _structure(reader: Reader, h: Any) -> bool | None:
 def is_random(world: World, term: Expr) -> bool:
     names = world.reach(term)
     return bool(world.cox_times(names)) or any(n == COIN or isinstance(n, Driver) for n in names)
+
+
+def _is_normal(world: World, term: Expr) -> bool:
+    """A constant plus multiples of Brownian values at fixed times."""
+    if not is_random(world, term):
+        return True
+    if isinstance(term, tm.Variable):
+        return term != COIN and _is_normal(world, world[term])
+    if isinstance(term, tm.Value):
+        return isinstance(term.process, Wiener) and not is_random(world, term.time)
+    parts = [x for x in term.args if is_random(world, x)] if term.is_Add or term.is_Mul else []
+    is_linear = term.is_Add or len(parts) == 1
+    return is_linear and all(_is_normal(world, x) for x in parts)
 
 
 def _on_outcome(reader: Reader, h: Any) -> bool:
