@@ -11,9 +11,11 @@ from theorems.rules import inequalities
 from theorems.rules.constancy import predictable_martingale, stays
 from theorems.rules.differentials import ito_lemma, unique_solution
 from theorems.rules.drifting import submartingale_mean
+from theorems.rules.gaussian import normal_mean, wiener_is_normal
 from theorems.rules.martingales import zero_drift
 from theorems.rules.series import exponential_series
 from theorems.rules.signals import independent_signal, known_anyway, two_stages
+from theorems.solvers.antiderivatives import antiderivative
 from theorems.solvers.stationary import stationary_point
 
 TANGENT = inequalities.above_tangent(stationary_point)
@@ -96,6 +98,27 @@ def rising_mean(m):
     return E(A * X(s)) <= E(A * X(t)), [submartingale_mean], needs, *misses
 
 
+def normal_variable(m):
+    Z, Y, a, now = m.variable("Z"), m.variable("Y"), m.process("a")(m.t), F(m.t)
+    Q = m.measure("Q", density=m.process("L", "martingale", "positive"))
+    mean = exp(a * E(Z) + a**2 * (E(Z**2) - E(Z) ** 2) / 2)
+    misses = (
+        equal(E(exp(a * Z), now, Q), mean),
+        equal(E(exp(a * Z), F(m.t + 1)), mean),
+        equal(E(exp(Y * Z), now), mean.subs(a, Y)),
+        equal(E(exp(a * Z)), mean),
+    )
+    needs = [tm.Normal(Z), tm.Independent(Z, now, tm.P)]
+    return equal(E(exp(a * Z), now), mean), [normal_mean], needs, *misses
+
+
+def normal_integral(m):
+    W, X, t = m.brownian("W"), m.process("X", "continuous"), m.t
+    others = W(t) ** 2, X(t) * W(t), integral(X, 0, t, W), W(m.cox_time(1)), W(t) + X(t)
+    claim = tm.Normal(2 + W(t) + integral(W, 0, t))
+    return claim, [wiener_is_normal(antiderivative)], [], *map(tm.Normal, others)
+
+
 def series(m):
     x, k = m.constant("x"), tm.fresh("k")
 
@@ -162,7 +185,7 @@ def assumed_differential(m):
     [
         *(fenchel, tangent_at_a_poor_guess, chebyshev, entropic_risk, schwarz_for_means),
         *(schwarz_for_paths, discounting, minimum, rising_mean, series, old_news),
-        *(unrelated_news, standing_still, assumed_differential),
+        *(unrelated_news, standing_still, assumed_differential, normal_variable, normal_integral),
     ],
 )
 def test_a_rule_applies_and_refuses_its_near_misses(build):

@@ -177,3 +177,25 @@ def test_a_law_is_not_overruled(start, impossible, possible):
     with pytest.raises(SymcalcError, match="contradict"):
         steps(*start, impossible)
     steps(*start, possible)
+
+
+def test_the_second_parameter_of_a_normal_law_is_its_variance():
+    law = "constant a", "variable Z", r"assume Z \sim \mathcal{N}(a, 4)"
+    claims = (rf"claim \mathbb{{E}}[e^Z] = e^{{a + {k}}}" for k in (2, 8))
+    right, wrong = (check(x.model, x.claim).status for x in steps(*law, *claims))
+    assert right == Status.PROVED != wrong
+
+
+@pytest.mark.parametrize(
+    ("law", "advice"),
+    [
+        (r"Z \sim \mathrm{Exp}(1)", "only a normal law"),
+        (r"Z \sim N(0)", "only a normal law"),
+        (r"Z \sim N(X_1, 1)", "must not be random"),
+        (r"Z \sim N(0, -1)", "contradict"),
+        (r"X_t \sim N(0, t)", "one time only"),
+    ],
+)
+def test_a_law_that_cannot_be_assumed_is_reported(law, advice):
+    with pytest.raises(SymcalcError, match=advice):
+        steps("variable Z", "process X", f"assume {law}")

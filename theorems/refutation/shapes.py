@@ -106,8 +106,8 @@ def variables(brownian: tm.Process, known: Expr, unknown: Expr) -> list[Shape]:
     """Variables made of a Brownian increment from the time `unknown` to the time `known`."""
     w = brownian(known) - (brownian(unknown) if unknown != 0 else 0)
     bodies = [w, tm.indicator(w > 0), exp(w), 1 + tm.indicator(w > 0)]
-    if unknown == 0 and known.is_positive:
-        bodies.append(w / sqrt(known))
+    if (known - unknown).is_positive:
+        bodies.append(w / sqrt(known - unknown))
     return [
         *(Shape(Family.CONSTANT, S(value)) for value in (2, 1, S.Half, 0, -1)),
         *(Shape(Family.BROWNIAN, body) for body in bodies),

@@ -12,12 +12,19 @@ from symcalc.algebra import normal as nf
 from symcalc.algebra import order
 from symcalc.errors import Refusal
 from symcalc.kernel.citations import KALLENBERG
-from symcalc.kernel.rules import cite, rewrite
-from symcalc.model import filtrations, growth, measurability
+from symcalc.kernel.rules import cite, judgement, rewrite
+from symcalc.model import filtrations, growth, judge, measurability
 from symcalc.model.context import Context
 from symcalc.terms import Expectation, Integral, Relation
 from theorems.rules.antiderivatives import Proposer, fundamental_theorem
-from theorems.rules.dependence import collected, is_affine, outright, polynomial, separated
+from theorems.rules.dependence import (
+    collected,
+    is_affine,
+    outright,
+    polynomial,
+    separated,
+    with_atoms,
+)
 from theorems.rules.normal_law import NormalLaw
 from theorems.rules.wiener import Future, NotGaussian
 
@@ -72,6 +79,39 @@ def gaussian_density(ctx: Context, node: Expectation, propose: Proposer) -> Expr
         mean = Integral(x, scaled * tm.NormalPdf(x), x, S.NegativeInfinity, S.Infinity)
         return tm.substitute(mean, observed)
     return None
+
+
+@rewrite(Expectation, "means of a normal variable", KALLENBERG)
+def normal_mean(ctx: Context, node: Expectation) -> Expr | None:
+    """A normal variable that is independent of a sigma-field has, given that field, the law that
+    its mean and variance determine. What the field holds counts as a constant."""
+    for stated, source in ctx.knowledge.stated(tm.Normal) if node.measure == tm.P else ():
+        variable, z = stated.variable, tm.fresh()
+        first, second = tm.E(variable), tm.E(variable**2)
+        body = with_atoms(node.body, {variable: z})
+        if z not in tm.free(body) or node in (first, second):
+            continue
+        if not judge.follows(ctx.fixed, tm.Independent(variable, node.field, tm.P)):
+            continue
+        if not measurability.measurable(ctx.fixed, body, node.field):
+            continue
+        centre, variance = (nf.normal(ctx.fixed, x) for x in (first, second - first**2))
+        inner = ctx.fixed.bare.assume(Relation(0, "<=", variance))
+        law = NormalLaw(inner, (z,), lambda *_, variance=variance: variance)
+        try:
+            mean = law.mean(tm.substitute(body, {z: centre + z}))
+        except NotGaussian:
+            continue
+        ctx.note(source)
+        return mean
+    return None
+
+
+@judgement(tm.Normal, "Wiener integrals are normal", KALLENBERG)
+def wiener_is_normal(ctx: Context, claim: tm.Normal, propose: Proposer) -> bool | None:
+    """A constant plus a sum of Wiener integrals with deterministic kernels has a normal law."""
+    found = _law(ctx, Expectation(claim.variable, tm.NOTHING, tm.P), propose)
+    return True if found is not None and is_affine(found[1], found[0].symbols) else None
 
 
 def _law(

@@ -27,7 +27,13 @@ from theorems.rules.convexity import jensen
 from theorems.rules.densities import conditional_density, density_criterion
 from theorems.rules.drifting import submartingale_mean
 from theorems.rules.feynman_kac import feynman_kac
-from theorems.rules.gaussian import gaussian_density, gaussian_mean, normal_integral
+from theorems.rules.gaussian import (
+    gaussian_density,
+    gaussian_mean,
+    normal_integral,
+    normal_mean,
+    wiener_is_normal,
+)
 from theorems.rules.independent_drivers import independent_drivers
 from theorems.rules.initial import binomial_mean
 from theorems.rules.joint_laws import after_default, weighted_law
@@ -75,7 +81,7 @@ STAGES: tuple[Stage, ...] = (
     (conditioning.independence,),
     (projections.optional_stopping,),
     (enlargement.no_later_news, by_cox_law),
-    (GAUSSIAN,),
+    (GAUSSIAN, normal_mean),
     (known_anyway, binomial_mean, conditional_density, honest_survival, own_projection),
     (conditioning.bayes,),
     (enlargement.immersion,),
@@ -155,6 +161,7 @@ PROCESSES: Stage = (
     differentials.path_from_differential,
     martingales.continuous_martingale,
     enlargement.immersion_persists,
+    wiener_is_normal(antiderivative),
 )
 
 

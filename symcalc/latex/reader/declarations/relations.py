@@ -19,6 +19,8 @@ from symcalc.latex.reader.scope import Name, name_of, written_name
 
 _IN_TIME = (tm.Evaluation, tm.Expectation, tm.Call, tm.JumpSum, tm.JumpProduct, tm.Counterpart)
 
+_NORMAL = "N", r"\mathcal{N}", r"\mathrm{N}"
+
 
 def relations(p: Arguments, phrase: Phrase, *, generalised: bool) -> list[tm.Statement]:
     """The relations of a chain, or of several. `generalised` lets t and parameters run."""
@@ -40,6 +42,25 @@ def relations(p: Arguments, phrase: Phrase, *, generalised: bool) -> list[tm.Sta
         free = [x for x in parameters.values() if x in tm.free(relation)]
         result.append(_for_all(p, relation, free, generalised))
     return result
+
+
+def normal_law(p: Arguments, phrase: Phrase, *, generalised: bool) -> list[tm.Statement]:
+    r"""`Z \sim N(mean, variance)`."""
+    subject, law, *others = split(phrase.tokens(), (r"\sim",))[0]
+    is_normal = not others and texts(law) in ([name, "()"] for name in _NORMAL)
+    if not is_normal or len(parameters := listed(law[1].parts[0])) != 2:
+        raise phrase.fault(r"only a normal law is read: write Z \sim N(mean, variance)")
+    with p.setting(now=None):
+        z, mean, variance = (p.expression(x, phrase.token) for x in (subject, *parameters))
+    moments = tm.equal(tm.E(z), mean), tm.equal(tm.E(z**2), mean**2 + variance)
+    for moment in moments:
+        if tm.contains(real_valued(moment, phrase.token), tm.Differential):
+            raise phrase.fault("a differential cannot stand here")
+    if tm.is_random(mean) or tm.is_random(variance):
+        raise phrase.fault("the mean and the variance must not be random")
+    if generalised and any(map(runs_in_time, moments)):
+        raise phrase.fault("a law is assumed for one time only: end the line with 'at t'")
+    return [tm.Normal(z), tm.Relation(variance, ">=", 0), *moments]
 
 
 def quantified(p: Arguments, phrase: Phrase) -> tuple[Name, Symbol, Expr, Expr]:

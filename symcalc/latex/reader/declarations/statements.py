@@ -147,6 +147,8 @@ def _statements(p: Arguments, phrase: Phrase, is_claim: bool, generalised: bool)
         return [tm.Avoids(p.name(pair[0], tm.RandomTime, "a random time"), p.filtration(pair[1]))]
     subjects, said = phrase.at_colon()
     if said is None:
+        if r"\sim" in texts(phrase.tokens()):
+            return relations.normal_law(p, phrase, generalised=generalised and not is_claim)
         pieces, signs = split(phrase.tokens(), (r"\supset", r"\subset"))
         if len(signs) != 1:
             return relations.relations(p, phrase, generalised=generalised)
