@@ -12,7 +12,7 @@ from symcalc.algebra import zero
 from symcalc.calculus import evolutions
 from symcalc.kernel import citations
 from symcalc.model import filtrations, levy, measurability, processes
-from symcalc.model.context import Context
+from symcalc.model.context import Context, query
 from symcalc.terms import Process, Relation
 
 MAX_ROUNDS = 6
@@ -78,8 +78,8 @@ def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
     if (increment := processes.increment(ctx, process)) is not None:
         parts = (x.as_coeff_Mul() for x in Add.make_args(increment(time)) if x != 0)
         return Add(*(scale * jump_of_integral(node, time) for scale, node in parts))
-    if (meaning := evolutions.assumed(ctx, process)) is not None:
-        return with_jumps(ctx, nf.normal(ctx, meaning.jump(time)))
+    if process in ctx.knowledge.evolutions:
+        return _assumed_jump(ctx, process, time)
     u = tm.fresh()
     node = process(u)
     if not isinstance(node, tm.Integral | tm.JumpSum | tm.JumpProduct) or node.upper != u:
@@ -91,6 +91,12 @@ def jump_of(ctx: Context, process: Process, time: Expr) -> Expr | None:
         return jump_of_integral(node, time)
     started = tm.indicator(Relation(0, "<", time))
     return started * (body if isinstance(node, tm.JumpSum) else process.left(time) * (body - 1))
+
+
+@query
+def _assumed_jump(ctx: Context, process: Process, time: Expr) -> Expr | None:
+    meaning = evolutions.assumed(ctx, process)
+    return None if meaning is None else with_jumps(ctx, nf.normal(ctx, meaning.jump(time)))
 
 
 def jump_of_integral(node: tm.Integral, time: Expr) -> Expr:

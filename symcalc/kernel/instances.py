@@ -18,6 +18,7 @@ from symcalc.kernel.rules import Rewrite
 from symcalc.model import filtrations, judge, levy
 from symcalc.model.context import Context
 from symcalc.terms import P, Relation, Statement
+from symcalc.terms.base import require_plain
 
 Proposal = tuple[Fact, Mapping[Any, Any]]
 _TIED_TO_P = (
@@ -203,6 +204,7 @@ def image_of(old: Any, new: Any) -> Any:
         return new if isinstance(new, tm.Function) else tm.abbreviation(old.name, points, body)
     new = tm.term(new)
     if isinstance(old, Symbol):
+        require_plain(old)
         fits = isinstance(new, Expr) and not tm.is_random(new) and not new.is_infinite
     elif isinstance(old, tm.Variable):
         fits = isinstance(new, Expr) and not new.is_infinite

@@ -15,9 +15,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from sympy import Basic
+from sympy import Basic, Symbol
 
 from symcalc.kernel.fact import Choice, Citation, Fact
+from symcalc.terms.base import require_plain
 
 _REGISTRY: dict[str, Citation] = {}
 
@@ -36,6 +37,8 @@ class Rule:
     nested: bool = False
 
     def __call__(self, *arguments: Any) -> Self:
+        for symbol in (x for x in arguments if isinstance(x, Symbol)):
+            require_plain(symbol)
         return replace(self, arguments=arguments)
 
     @property

@@ -9,6 +9,7 @@ from sympy import Add, Expr, S, Symbol
 
 from symcalc import terms as tm
 from symcalc.algebra import order
+from symcalc.kernel.fact import Fact
 from symcalc.model.context import Context
 from symcalc.terms import Has, Named, Process, Property, Relation
 
@@ -97,20 +98,21 @@ def is_pure_jump(ctx: Context, process: Process) -> bool:
 
 
 def correlation(ctx: Context, first: Process, second: Process) -> Expr | None:
-    """The correlation of two declared Brownian motions."""
-    groups = [
-        (group, source)
-        for process in (first, second)
-        for group, source in ctx.knowledge.stated(tm.Brownian)
-        if process in group.processes
-    ]
-    if len(groups) != 2:
+    """The correlation of two declared Brownian motions, where the declarations fix it.
+
+    Only a hypothesis sets motions apart: a derived group says nothing of the motions outside it.
+    """
+    groups = [x for x in ctx.knowledge.stated(tm.Brownian) if not isinstance(x[1], Fact)]
+    own, other = ([x for x in groups if w in x[0].processes] for w in (first, second))
+    if not own or not other:
         return None
-    (one, source), (other, other_source) = groups
-    ctx.note(source, other_source)
-    if one != other:
-        return S.Zero
-    return one.correlations[one.processes.index(first)][one.processes.index(second)]
+    for group, source in own:
+        if second in group.processes and ctx.note(source):
+            return group.correlations[group.processes.index(first)][group.processes.index(second)]
+    tied = {first}
+    for _ in groups:
+        tied.update(*(x.processes for x, _ in groups if not tied.isdisjoint(x.processes)))
+    return S.Zero if second not in tied and ctx.note(own[0][1], other[0][1]) else None
 
 
 def increment(ctx: Context, process: Process) -> Process | None:

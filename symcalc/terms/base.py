@@ -32,6 +32,12 @@ def fresh(name: str = "u") -> Dummy:
     return Dummy(name, real=True)
 
 
+def require_plain(symbol: Symbol) -> None:
+    """A symbol that stands for any value must not tell sympy more than that it is real."""
+    if not symbol.assumptions0.items() <= real("").assumptions0.items():
+        raise ModelError(f"{symbol} carries assumptions of sympy; declare it in the model instead")
+
+
 def term(value: object) -> Any:
     """Convert a Python number to a term. A float means the decimal it prints as."""
     if isinstance(value, Basic):

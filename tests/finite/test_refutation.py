@@ -4,6 +4,7 @@ from itertools import islice
 
 import pytest
 
+from symcalc import Model, always, equal, integral
 from tests.finite.cases import STEPS
 from tests.finite.textbook import PAIRS
 from theorems.refutation.finite import holds, instances, refute_on_finite_space
@@ -38,3 +39,10 @@ def test_a_true_statement_survives_a_deep_search(name):
     model, claim = TRUE[name]
     assert refute_on_finite_space(model, claim, effort=8) is None
     assert False not in {holds(space, claim) for space in islice(instances(model, 2), 30)}
+
+
+def test_a_relation_that_is_claimed_at_all_times_has_a_witness():
+    m = Model()
+    X = m.process("X", "continuous")
+    claim = always(lambda t: equal(X(t), X(0) + integral(X, 0, t)))
+    assert "fails at t" in refute_on_finite_space(m, claim).summary

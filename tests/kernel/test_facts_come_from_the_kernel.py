@@ -2,7 +2,7 @@ import dataclasses
 
 import networkx
 import pytest
-from sympy import exp, oo
+from sympy import Abs, Symbol, exp, oo
 
 from symcalc import (
     E,
@@ -24,6 +24,7 @@ from symcalc.terms import Relation
 from theorems.lemmas.cox import canonical_construction
 from theorems.lemmas.key import key_lemma
 from theorems.rules.conditioning import tower
+from theorems.rules.induction import induction
 
 
 @pytest.fixture
@@ -114,3 +115,12 @@ def test_contradictory_hypotheses_prove_nothing(m):
         establish(m.assuming(x < 0), equal(0, 1))
     with pytest.raises(ModelError, match="contradict"):
         establish(m.assuming(Has(m.brownian("W"), "bounded")), equal(0, 1))
+
+
+def test_a_symbol_with_assumptions_of_its_own_does_not_stand_for_any_value(m):
+    x = Symbol("x", positive=True)
+    fact = establish(m, equal(Abs(x), x))
+    with pytest.raises(ModelError, match="carries assumptions"):
+        infer.instantiate(m, fact, {x: -1})
+    with pytest.raises(ModelError, match="carries assumptions"):
+        induction(x, -4, 0, (), ())

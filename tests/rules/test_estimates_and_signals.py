@@ -1,7 +1,7 @@
 """Inequalities, series, initial variables and assumed differentials, with their near misses."""
 
 import pytest
-from sympy import Abs, Max, Min, S, exp, factorial, log
+from sympy import Abs, Max, Min, S, exp, factorial, floor, log
 
 from symcalc import E, F, Has, Model, Refusal, equal, establish, indicator, integral
 from symcalc import terms as tm
@@ -209,3 +209,20 @@ def test_the_bridge_of_a_poisson_process_needs_each_stage_on_its_whole_range():
     for wrong in (T, early, early), (T, late, late), (2 * T, early, late), (T / 2, early, late):
         with pytest.raises(Refusal):
             establish(model, whole.statement, two_stages(*wrong, *times))
+
+
+def test_two_assumed_differentials_may_read_each_other():
+    m = Model()
+    X, Y = m.process("X"), m.process("Y")
+    for own, other in (X, Y), (Y, X):
+        moves = tm.path(lambda t, x=own, y=other: integral(x, 0, t) + integral(1, 0, t, y))
+        m.assume(tm.ForAll(m.t, equal(own(m.t), moves(m.t)), 0, S.Infinity))
+    with pytest.raises(Refusal):
+        establish(m, equal(X.jump(m.t), 0))
+
+
+def test_centring_needs_a_slope():
+    m = Model()
+    X = m.variable("X", bounded=True)
+    with pytest.raises(Refusal):
+        establish(m, floor(E(X)) <= E(X**2), inequalities.centring)

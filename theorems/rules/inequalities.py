@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, pairwise, permutations
 
-from sympy import Add, Expr, Max, Min, Mul, S, Symbol, exp
+from sympy import Add, Derivative, Expr, Max, Min, Mul, S, Symbol, exp
 
 from symcalc import terms as tm
 from symcalc.algebra import integrals, order, powers, zero
 from symcalc.algebra import normal as nf
+from symcalc.errors import Refusal
 from symcalc.kernel import instances
 from symcalc.kernel.citations import KALLENBERG, PROTTER, REVUZ_YOR, RUDIN
 from symcalc.kernel.rules import Rule, judgement
@@ -118,7 +119,9 @@ def _slope(form: Expr, mean: Expectation) -> Expr:
     symbols = {x: tm.fresh() for x in reversed(atoms)}
     for atom, symbol in symbols.items():
         form = zero.replaced(form, atom, symbol)
-    return tm.substitute(form.diff(symbols[mean]), {new: old for old, new in symbols.items()})
+    if (slope := form.diff(symbols[mean])).has(Derivative):
+        raise Refusal(f"the slope in {mean} has no closed form")
+    return tm.substitute(slope, {new: old for old, new in symbols.items()})
 
 
 @judgement(Relation, "the Cauchy-Schwarz inequality", PROTTER)

@@ -62,10 +62,10 @@ def independent_signal(ctx: Context, claim: Has) -> bool | None:
 
 
 def _are_apart(ctx: Context, first: tm.Process, second: tm.Process) -> bool:
-    for process in first, second:
-        if not processes.poisson(ctx, process):
-            processes.correlation(ctx, process, process)
-    return first != second and processes.correlation(ctx, first, second) in (None, 0)
+    motions = [x for x in (first, second) if not processes.poisson(ctx, x)]
+    if len(motions) == 2:
+        return bool(processes.correlation(ctx, first, second) == 0)
+    return first != second and all(processes.correlation(ctx, x, x) for x in motions)
 
 
 @judgement(Has, "a martingale in two stages", REVUZ_YOR)

@@ -24,7 +24,7 @@ def describe(
     scope: Scope, claim: tm.Statement, failure: Failure, aside: Sequence[Basic]
 ) -> Witness:
     """The witness. `aside` are the declared objects that the space leaves out."""
-    space, statement = scope.space, failure.part or claim
+    space, statement = scope.space, claim if failure.part is None else failure.part
     fields = {name: _shown(getattr(statement, name)) for name in statement.fields}
     process = fields.get("process", "")
     is_named = isinstance(getattr(statement, "process", None), tm.Named | tm.Defined)
