@@ -14,7 +14,9 @@ from symcalc.latex.printer.sentences import Sentences, listed
 from symcalc.latex.printer.spelling import is_anonymous, named_parts, split_scripts
 from symcalc.latex.setting import definition, is_defined, times_in
 from symcalc.terms.backward import GExpectation
+from symcalc.terms.conjugates import Conjugate
 from symcalc.terms.laplace import InverseLaplace
+from symcalc.terms.programmes import Greatest, Multiplier
 from symcalc.terms.roots import Root
 
 _KINDS = {
@@ -38,6 +40,15 @@ _SIGNS = {
     besseli: r"$\operatorname{besseli}(n, x)$ is the modified Bessel function $I_n(x)$",
     gamma: r"$\operatorname{\Gamma}$ is Euler's gamma function",
     Root: r"$\operatorname{root}(f, a, b)$ is the only zero of $f$ in $(a, b)$",
+    Conjugate: r"$\operatorname{conjugate}(U, y, a)$ is the supremum of $U(x) - x y$ over $x > a$",
+    Greatest: (
+        r"$\operatorname{greatest}(f, s_1, s_2, \ldots)$ is the supremum of $f$ where no $s_k$ is "
+        "negative"
+    ),
+    Multiplier: (
+        r"$\operatorname{multiplier}(\,\cdot\,, k)$ is the weight of $s_k$ in a solution of the "
+        "dual programme"
+    ),
     InverseLaplace: (
         r"$\operatorname{inverselaplace}(f, t)$ is the value at $t$ of the right-continuous "
         "function whose Laplace transform is $f$"

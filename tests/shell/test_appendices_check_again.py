@@ -1,5 +1,7 @@
 import random
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -26,6 +28,16 @@ def test_nothing_is_refuted_or_unread(symcalc, area):
     outcomes = check_steps(steps, range(len(steps)), budget=10)
     assert steps
     assert [x for x in outcomes if x.status in (Status.REFUTED, Status.UNREAD)] == []
+
+
+@pytest.mark.parametrize("id", ["utility.conjugate_pairs", "riskmeasure.arbitrage_dual"])
+def test_each_operator_of_our_own_is_explained(symcalc, id):
+    symcalc("latex", id, "-o", "a.tex")
+    text = Path("a.tex").read_text()
+    operator = r"\\operatorname\{(\w+)\}"
+    used = set(re.findall(operator, text))
+    assert used
+    assert used == set(re.findall(rf"\${operator}[^$]*\$\sis", text))
 
 
 def test_no_step_assumes_itself_and_none_passes_on_its_hint_once_changed(symcalc):
