@@ -13,12 +13,13 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, Self
 
 from sympy import Basic, Symbol
 
 from symcalc.kernel.fact import Choice, Citation, Fact
-from symcalc.terms.base import require_plain
+from symcalc.terms.base import require_plain, term
 
 _REGISTRY: dict[str, Citation] = {}
 
@@ -39,7 +40,7 @@ class Rule:
     def __call__(self, *arguments: Any) -> Self:
         for symbol in (x for x in arguments if isinstance(x, Symbol)):
             require_plain(symbol)
-        return replace(self, arguments=arguments)
+        return replace(self, arguments=tuple(map(_exact, arguments)))
 
     @property
     def name(self) -> str:
@@ -51,6 +52,11 @@ class Rule:
         if self.citation is None:
             return Choice(self.arguments[0].__name__)
         return Choice(self.name, tuple(filter(_is_data, self.arguments)))
+
+
+def _exact(value: Any) -> Any:
+    """A Python number as a term; a flag, and anything else, as it is."""
+    return term(value) if isinstance(value, Real) and not isinstance(value, bool) else value
 
 
 def _is_data(value: Any) -> bool:

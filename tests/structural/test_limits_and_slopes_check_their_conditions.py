@@ -1,10 +1,12 @@
 """Limits, the mean value theorem and the first-derivative test, with their near misses."""
 
+from fractions import Fraction
+
 import pytest
 from sympy import S, exp, log, sin, sqrt
 
 from symcalc import Model, NormalCdf, Refusal, calculate, equal, establish
-from symcalc.terms import Limit, Relation, fresh, path
+from symcalc.terms import Limit, Relation, fresh, path, term
 from theorems.rules.real_functions import first_derivative_test, limit_laws, mean_value
 
 x, oo = fresh(), S.Infinity
@@ -67,6 +69,14 @@ def test_a_slope_gives_an_inequality_only_along_a_smooth_path():
     ]:
         with pytest.raises(Refusal):
             establish(m, claim, rule)
+
+
+@pytest.mark.parametrize("start", [0, 0.1, Fraction(1, 3)])
+def test_a_rule_takes_a_python_number_for_a_term(start):
+    m, rising = Model(), path(lambda y: y + NormalCdf(y))
+    establish(m, rising(term(start)) < rising(2), mean_value(rising, start, 2))
+    with pytest.raises(Refusal):
+        establish(m, rising(2) < rising(term(start)), mean_value(rising, 2, start))
 
 
 def test_a_maximum_needs_the_slope_to_change_sign():
