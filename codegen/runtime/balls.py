@@ -150,11 +150,18 @@ class Arithmetic:
         odd = self.raw("floor", y.value / 2) * 2 != y.value
         whole = self.raw("floor", y.value) == y.value
         negative = self.where(whole, self.where(odd, -result, result), math.nan)
-        zero = self.where(y.value > y.error, 0, self.where(y.value == 0, 1, math.nan))
         result = self.where(x.value < 0, negative, result)
-        return self.where(
-            (x.value == 0) & ((x.error == 0) | (x.error < self.tiny * 2)), zero, result
-        )
+        vanishes = (x.value == 0) & ((x.error == 0) | (x.error < self.tiny * 2))
+        return self.where(vanishes, self._power_of_zero(x, y), result)
+
+    def _power_of_zero(self, x: Ball, y: Ball) -> Ball:
+        """Either zero may be an underflow, and a small power of a tiny base is close to one."""
+        zero, is_one = self.number(0), y.value == 0
+        if self.tiny:
+            most = self.exp(y * self.log(Ball(self, x.error, zero.error)))
+            zero = Ball(self, zero.value, np.where(x.error == 0, 0, most.value + most.error))
+            is_one = is_one & (y.error == 0)
+        return self.where(y.value > y.error, zero, self.where(is_one, 1, math.nan))
 
     def ncdf(self, x: Ball) -> Ball:
         return self.rounded(self.raw("ncdf", x.value), self._normal_shift(x), self.ulps("ncdf"))

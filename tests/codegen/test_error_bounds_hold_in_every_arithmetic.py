@@ -70,6 +70,25 @@ def test_functions_of_one_variable(working, function, known):
 
 
 @pytest.mark.parametrize("working", ARITHMETICS)
+@pytest.mark.parametrize("decay", [800.0, 1e5])
+@pytest.mark.parametrize("y", [1e-9, 1e-3, 0.5, 3.0])
+def test_a_base_that_underflows_is_not_taken_for_zero(working, decay, y):
+    (value,), (error,) = computed(working, lambda f: f.power(f.exp(f.number(-decay)), f.number(y)))
+    with mpmath.workdps(60):
+        value, error = (x if hasattr(x, "_mpf_") else exact(x) for x in (value, error))
+        assert abs(value - mpmath.exp(-decay * mpmath.mpf(y))) <= error
+
+
+@pytest.mark.parametrize("working", ARITHMETICS)
+def test_powers_of_zero(working):
+    exponents = np.array([0, 1e-9, 2])
+    values, errors = computed(working, lambda f: f.power(f.number(0), f.number(exponents)))
+    assert (list(values), list(errors)) == ([1, 0, 0], [0, 0, 0])
+    (value,), _ = computed(working, lambda f: f.power(f.number(0), f.exp(f.number(-1e5))))
+    assert value == 0 or np.isnan(value)  # NaN leaves it to a wider arithmetic
+
+
+@pytest.mark.parametrize("working", ARITHMETICS)
 def test_the_bivariate_normal_agrees_with_itself_at_high_precision(working):
     wants = computed(lambda: Flint.working(400), lambda f: bivariate_ncdf(f, X, Y, RHO))[0]
     with mpmath.workprec(400):
