@@ -91,6 +91,25 @@ def test_a_derivative_needs_the_closed_form_on_all_of_one_side():
             establish(m, claim, rule(*ranges))
 
 
+def test_a_closed_form_on_both_sides_leaves_no_kink_to_rule_out():
+    m = Model()
+    tau, x = m.cox_time(2), tm.fresh()
+    T, a = m.constant("T", positive=True), m.constant("a", nonnegative=True)
+
+    def slope(point, since, start):
+        n = m.assuming()
+        y = n.constant("y")
+        n.assume(y >= since)
+        claim = equal(tm.Derivative(x, probability(x < tau), point), -2 * exp(-2 * point))
+        return establish(m, claim, right_derivative(evaluate(n, probability(y < tau)), y, start))
+
+    assert not slope(T, 0, T / 2).obligations
+    assert slope(T, 0, None).obligations
+    for near_miss in (a, 0, a / 2), (T, 0, T), (T, T, T / 2), (0, 0, -1), (T, 0, Min(tau, T / 2)):
+        with pytest.raises(Refusal):
+            slope(*near_miss)
+
+
 @pytest.mark.parametrize("join", [Min, Max])
 def test_the_first_or_last_of_two_times_is_seen_only_where_both_are(join):
     m = Model()

@@ -108,7 +108,8 @@ class Routes:
         if self.claim.op == "=" and any(isinstance(x, exp) for x in within):
             yield self._in_logarithms
         if any(map(_needs_working_out, self.parts)):
-            yield self._under_derivatives
+            yield partial(self._under_derivatives, around=True)
+            yield partial(self._under_derivatives, around=False)
         if self.has_times and self.means:
             yield self._by_key_lemma
 
@@ -190,15 +191,19 @@ class Routes:
             raise Refusal()
         return earlier.from_facts(self.model, self.claim, facts, *self.closing)
 
-    def _under_derivatives(self) -> Fact:
-        """Work out what is differentiated, at its point and after it."""
+    def _under_derivatives(self, around: bool) -> Fact:
+        """Work out what is differentiated, `around` a positive point or from any point on."""
         rules = []
         for node in (x for x in self.parts if _needs_working_out(x)):
             if tm.free(node) <= tm.free(self.claim):
+                start = node.point / 2 if around else node.point
+                if around:
+                    order.require(infer.context(self.model), Relation(start, "<", node.point))
                 later = self.model.assuming()
                 x = later.constant(earlier.unused(later, "x"))
-                later.assume(Relation(node.point, "<=", x))
-                rules.append(right_derivative(evaluation.evaluate(later, node.open(x)[1]), x))
+                later.assume(Relation(start, "<=", x))
+                fact = evaluation.evaluate(later, node.open(x)[1])
+                rules.append(right_derivative(fact, x, start if around else None))
         first, last = (simplify(self.model, side, *rules) for side in self.claim.args[::2])
         rest = Routes(self.model, Relation(first.right, self.claim.op, last.right), self.missing)
         return infer.chain(self.model, first, rest.from_both_ends(self.model), infer.mirror(last))
