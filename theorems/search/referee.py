@@ -68,10 +68,16 @@ def _afresh(model: Model, claim: Statement) -> Fact | None:
 
 def with_proof(model: Model, claim: Statement, fact: Fact, nonzero: Sequence[Expr]) -> Verdict:
     """A witness overrules a derivation that rests on an obligation."""
-    try:
-        fact = infer.with_denominators(model, fact, nonzero)
-    except Refusal as refusal:
-        return Verdict(Status.OPEN, claim, note=str(refusal))
+    for condition in nonzero:
+        try:
+            fact = infer.with_denominators(model, fact, [condition])
+        except Refusal as refusal:
+            if not isinstance(condition, tm.Indicator):
+                return Verdict(Status.OPEN, claim, note=str(refusal))
+            domain = Search(model, condition.event).run(BRIEF_EFFORT)
+            if domain is None or domain.obligations:
+                note = "a root or a logarithm in it may have no value"
+                return Verdict(Status.OPEN, claim, needs=(condition.event,), note=note)
     if not fact.obligations:
         return Verdict(Status.PROVED, claim, fact)
     witness = refute(model, claim, quick=True, nonzero=nonzero)
