@@ -16,6 +16,7 @@ from symcalc.latex.printer.stochastic import Formulas
 from symcalc.latex.printer.width import width
 
 _LONG_ARGUMENT = 55.0
+_LONG_LIMIT = 150.0
 _LONG_PART = 75.0
 _LONG_ROOT = 45.0
 _SPARE = "abkq"
@@ -42,6 +43,9 @@ class Names:
         for part in self._counted(sides):
             if _is_root(part) and width(formulas.text(part)) > _LONG_ROOT:
                 self._name(part, "h")
+        for limit in dict.fromkeys(x for side in sides for x in _limits(side)):
+            if not tm.is_random(limit) and width(formulas.text(self(limit))) > _LONG_LIMIT:
+                self._name(limit, "b")
         for argument in dict.fromkeys(x for side in sides for x in self._normal_arguments(side)):
             if width(formulas.text(self(argument))) > _LONG_ARGUMENT:
                 self._name(argument, "d")
@@ -112,6 +116,12 @@ class Names:
 
 def _is_root(term: Any) -> bool:
     return isinstance(term, Pow) and term.exp.is_Rational and (term.exp.p, term.exp.q) == (1, 2)
+
+
+def _limits(side: Expr) -> Iterator[Expr]:
+    """The limits of integrals: no line can break in them."""
+    integrals = (x for x in _closed_parts(side) if isinstance(x, tm.Integral))
+    return (limit for x in integrals for limit in (x.lower, x.upper))
 
 
 def _closed_parts(side: Expr) -> Iterator[Any]:

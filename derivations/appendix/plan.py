@@ -100,7 +100,8 @@ class Plan:
             return
         if fact not in self._homes and fact.label:
             id, _, part = fact.label.partition(":")
-            self._homes[fact] = self._lenders.setdefault(id, _lender(id)), part or SOLE_PART
+            name = part.replace(":", ", ") or SOLE_PART
+            self._homes[fact] = self._lenders.setdefault(id, _lender(id)), name
         elif fact not in self._homes:
             user.auxiliary.add(fact)
             self._homes[fact] = user, f"lemma {len(user.auxiliary)}"

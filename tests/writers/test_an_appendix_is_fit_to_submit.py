@@ -61,6 +61,15 @@ def test_a_long_argument_of_phi_is_named():
     assert r"\Phi\bigg" not in text
 
 
+def test_a_long_limit_of_an_integral_is_named():
+    m = Model()
+    end = sum(exp(x) for x in m.constants(" ".join(f"r{k}" for k in range(14))))
+    fact = establish(m, tm.equal(integral(lambda u: 1, 0, end), end))
+    text = appendix([replace(long(), model=m, facts={"result": fact})], fragment=True)
+    assert "b_1 :=" in text
+    assert r"\int_0^{b_1}" in text
+
+
 def test_a_brief_appendix_has_no_auxiliary_steps():
     assert "Step 1." in appendix([survival()])
     assert "Step 1." not in appendix([survival()], detail="brief")
