@@ -123,7 +123,10 @@ class Forms:
         return self._sampler.ordinary(32)
 
     def _term(self, expression: Expr) -> Term | None:
+        """None if it cannot be evaluated, as when it is cut from the body of an integral."""
         expression = tm.substitute(expression, {new: old for old, new in self._signed.items()})
+        if not tm.free(expression) <= set(self.formula.inputs):
+            return None
         return term_of(self.formula, expression) if unsupported(expression) is None else None
 
     def _usually_positive(self, expression: Expr) -> bool:

@@ -32,6 +32,11 @@ def bivariate(a, b, rho):
 
 PASSAGE = x / sqrt(2 * pi * u**3) * exp(-((x + y * u) ** 2) / (2 * u))
 CASES = {
+    "a sum with an exponential, under an integral that divides": (
+        1 / (1 + integral(1 / (1 + exp(x * u)), 0, 1)),
+        {"x": 2},
+        lambda: 1 / (2 - math.log((1 + math.exp(2)) / 2) / 2),
+    ),
     "distant peak": (
         integral(exp(-x * (u - y) ** 2) + exp(-u), 0, 100),
         {"x": 1e8, "y": 37.3},
