@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from derivations.result import title_of
 from symcalc.errors import SymcalcError
 
 CATALOGUE = Path(__file__).with_name("catalogue")
+# From the decorator to the end of the docstring. Parsing whole scripts takes several times as long.
+_HEAD = re.compile(r'^@result\(.*?^def .*?:\n(?: +r?""".*?""")?', re.DOTALL | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -62,13 +66,14 @@ def suggestion(name: str, known: list[str]) -> str:
 
 
 def _entries(file: Path) -> Iterator[Entry]:
-    for node in ast.parse(file.read_bytes(), file).body:
-        if not isinstance(node, ast.FunctionDef):
-            continue
-        for call in node.decorator_list:
-            if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "result":
-                id = ast.literal_eval(call.args[0])
-                given = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
-                source, partial = given.get("source", ""), given.get("partial", "")
-                title = title_of(ast.get_docstring(node), id)
-                yield Entry(id, title, source, partial, file, call.lineno, node.name)
+    text = file.read_text("utf-8")
+    for head in _HEAD.finditer(text):
+        line = 1 + text.count("\n", 0, head.start())
+        padded = "\n" * (line - 1) + head[0] + "\n    pass"
+        function: Any = ast.parse(padded, file).body[0]
+        call = function.decorator_list[0]
+        id = ast.literal_eval(call.args[0])
+        given = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
+        source, partial = given.get("source", ""), given.get("partial", "")
+        title = title_of(ast.get_docstring(function), id)
+        yield Entry(id, title, source, partial, file, line, function.name)

@@ -1,3 +1,4 @@
+import importlib
 import json
 import subprocess
 import sys
@@ -6,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from derivations import derive, index, resolve
+from derivations.result import Derivation
 from derivations.scripts import derivation_of
 from symcalc.errors import SymcalcError
 from symcalc.model.model import Model
@@ -123,3 +125,15 @@ def test_a_near_miss_gets_a_suggestion():
         resolve("frmv_bond")
     with pytest.raises(SymcalcError, match="is an area"):
         derive("recovery")
+
+
+def test_the_index_holds_what_running_the_scripts_defines():
+    defined = set()
+    for file in index.CATALOGUE.rglob("*.py"):
+        parts = file.relative_to(index.CATALOGUE).with_suffix("").parts
+        module = importlib.import_module(".".join(("derivations.catalogue", *parts)))
+        for name, x in vars(module).items():
+            if isinstance(x, Derivation) and x.script.__module__ == module.__name__:
+                line = x.script.__code__.co_firstlineno
+                defined.add(index.Entry(x.id, x.title, x.source, x.partial, file, line, name))
+    assert defined == set(index.catalogue().values())
