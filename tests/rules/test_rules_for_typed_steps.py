@@ -110,6 +110,22 @@ def test_a_closed_form_on_both_sides_leaves_no_kink_to_rule_out():
             slope(*near_miss)
 
 
+@pytest.mark.parametrize("size", [lambda y: y - 1, lambda y: 1], ids=["kink", "jump"])
+def test_a_closed_form_on_both_sides_must_itself_be_smooth(size):
+    m, x = Model(), tm.fresh()
+    W = m.brownian("W")
+
+    def slope(f):
+        n = m.assuming()
+        y = n.constant("y")
+        claim = equal(tm.Derivative(x, E(f(x) * W(1) ** 2), 1), tm.Derivative(x, f(x), 1))
+        return establish(m, claim, right_derivative(evaluate(n, E(f(y) * W(1) ** 2)), y, 0))
+
+    assert not slope(exp).obligations
+    with pytest.raises(Refusal):
+        slope(lambda y: size(y) * indicator(tm.Relation(1, "<=", y)))
+
+
 @pytest.mark.parametrize("join", [Min, Max])
 def test_the_first_or_last_of_two_times_is_seen_only_where_both_are(join):
     m = Model()
